@@ -7,7 +7,10 @@ from typing import Any
 import papermill
 from docutils import nodes
 from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
+
+BENCHMARK = "book/manual/benchmark"
 
 
 class NotebookParameters(SphinxDirective):
@@ -39,8 +42,33 @@ def for_print(app: Sphinx, page: nodes.document, name: str) -> None:
             column["colwidth"] = 6 + min(max(len(cell.astext()) for cell in cells), 24)
 
 
+def side_by_side(app: Sphinx) -> None:
+    """Run the notebooks in parallel. This is Sphinx's -j, which jupyter-book does not offer."""
+    app.parallel = min(os.cpu_count() or 1, 4)
+    # These two do not say that they are safe, but they keep nothing while pages are read.
+    for name in "sphinx_multitoc_numbering", "sphinx-mathjax-offline":
+        app.extensions[name].parallel_read_safe = True
+
+
+def benchmark_last(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
+    """Run the benchmark once the other pages are done, so that it has the cores to itself."""
+    if BENCHMARK not in pages:
+        return
+    pages.remove(BENCHMARK)
+
+    def read(app: Sphinx, env: BuildEnvironment) -> list[str]:
+        app.emit("env-purge-doc", env, BENCHMARK)
+        env.clear_doc(BENCHMARK)
+        app.builder.read_doc(BENCHMARK)
+        return [BENCHMARK]
+
+    app.connect("env-updated", read, priority=0)  # before extensions look at the whole book
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["TQDM_DISABLE"] = "1"  # or progress bars would be frozen into the pages
+    app.connect("builder-inited", side_by_side)
+    app.connect("env-before-read-docs", benchmark_last)
     app.add_directive("notebook-parameters", NotebookParameters)
     app.connect("doctree-resolved", for_print)
     return {"parallel_read_safe": True}
