@@ -169,8 +169,10 @@ def estimates(axes: Axes, points: dict[Any, Estimate], style: str = "o", **optio
     for at, one in points.items():
         if np.isfinite(one.high):
             axes.vlines(at, one.low, one.high, colour, lw=1)
-        if one.cut_off:
-            axes.annotate("↑", (at, one.value), ha="center", va="bottom", color=colour, size=16)
+        if one.cut_off:  # beside the bar, where it hides no run
+            axes.annotate(
+                "↑", (at, one.value), (2, 0), textcoords="offset points", color=colour, size=13
+            )
 
 
 def passages(axes: Axes, runs: pd.DataFrame, two_stage: bool = False) -> None:
@@ -182,6 +184,7 @@ def passages(axes: Axes, runs: pd.DataFrame, two_stage: bool = False) -> None:
     for reached, symbol, name in (True, marker, "runs"), (False, "^", "runs cut off"):
         if len(some := runs[runs.reached == reached]):
             look: dict[str, Any] = {"color": colour, "mfc": "none", "mew": 0.6, "alpha": 0.5}
+            look = look if reached else {"color": GREEN, "ms": 6, "zorder": 3}
             axes.plot(some.energy + shift, some.time, symbol, label=kind + name, **look)
     means = {group.energy.iloc[0] + shift: mean_time(group) for _, group in runs.groupby("energy")}
     estimates(axes, means, line, color="#7a2e00" if two_stage else "k", label=f"{kind}mean")

@@ -1,9 +1,12 @@
 """The book's stored rows recompute, and readers never change them."""
 
 import shutil
+from itertools import product
 
+import nbformat
 import pandas as pd
 import pytest
+from conftest import ROOT
 
 from oscsim.notebook import Archive
 from oscsim.notebook.archive import BOOK_DATA, COSTLY
@@ -28,12 +31,24 @@ def test_stored_rows_recompute(start, energy, particles):
     assert [check["match"] for check in audit["checks"]] == ["yes", "yes"]
 
 
-def test_the_costly_settings_are_all_stored():
+@pytest.mark.parametrize(
+    "page, start, file",
+    [
+        ("fig01_homogeneous_times", 0, "homogeneous.csv"),
+        ("fig08_two_peak_times", 2, "two_peaks.csv"),
+        ("fig09_size_scaling", 2, "two_peaks.csv"),
+    ],
+)
+def test_every_run_of_a_figure_is_stored(page, start, file):
     """One missing row would add up to an hour to the book's build."""
-    stored = pd.read_csv(BOOK_DATA / "two_peaks.csv").groupby(["particles", "energy"]).realization
-    for setting, share in COSTLY.items():
-        if share:
-            assert set(stored.get_group(setting)) >= set(range(round(200 * share))), setting
+    asked = {}
+    cells = nbformat.read(ROOT / "book" / "figures" / f"{page}.ipynb", 4).cells
+    exec(next(c.source for c in cells if "parameters" in c.metadata.get("tags", [])), asked)
+    rows = pd.read_csv(BOOK_DATA / file).query("draw == 'scaled'")
+    stored = rows.groupby(["particles", "energy"]).realization.agg(set)
+    for setting in product(asked["particles"], asked["energies"]):
+        count = round(asked["realizations"] * (COSTLY.get(setting, 1) if start else 1))
+        assert stored.get(setting, set()) >= set(range(count)), setting
 
 
 def test_the_audit_notices_a_wrong_row(tmp_path):
