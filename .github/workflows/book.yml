@@ -19,7 +19,6 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: .ci/run
-      - run: make book # again, alone, so that the published benchmark is timed on an idle machine
       - uses: actions/upload-pages-artifact@v3
         with:
           path: _build/html
