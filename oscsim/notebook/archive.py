@@ -24,7 +24,6 @@ _PACKAGE = Path(__file__).parents[1]
 BOOK_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "book" / "data"
 
 COSTLY = {  # two-peak settings (N, E) that get only this share of the realizations
-    (100, -3.1): 0.1,
     (200, -3.1): 0.1,
     (500, -2.9): 0.2,
     (500, -3.0): 0.1,
