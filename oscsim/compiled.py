@@ -1,7 +1,8 @@
 """How oscsim compiles its inner loops.
 
-A history must not depend on the CPU. So kernels use no fastmath and no libm: only + − × ÷ √ and
-fused multiply-add, which IEEE 754 defines to the bit, in the order written.
+A history must not depend on the CPU. So kernels use no fastmath and no libm: only + − × ÷ √, which
+IEEE 754 defines to the bit, in the order written. They use no fused multiply-add either, which
+some CPUs can only emulate, slowly.
 """
 
 import zlib

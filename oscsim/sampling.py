@@ -24,11 +24,17 @@ DRAWS = ("scaled", "balanced", "unscaled")
 ATTEMPTS = 1000
 
 
-def _reject(random: np.random.Generator, size: int, chance: Callable[[Array], Array]) -> Array:
+def uniform(random: np.random.PCG64, size: int) -> Array:
+    """Numbers from 0 to 1: the top 53 bits of the raw stream, which NumPy promises to keep."""
+    return (random.random_raw(size) >> 11) / 2**53
+
+
+def _reject(random: np.random.PCG64, size: int, chance: Callable[[Array], Array]) -> Array:
     """`size` numbers between 0 and 1, with a density proportional to `chance` ≤ 1."""
     kept = np.empty(0)
     while kept.size < size:
-        trial, test = random.random((2, 4 * size + 64))
+        trial = uniform(random, 4 * size + 64)
+        test = uniform(random, trial.size)
         kept = np.append(kept, trial[test < chance(trial)])
     return kept[:size]
 
@@ -44,7 +50,7 @@ def draw_state(eq: "Equilibrium", particles: int, seed: Seed, draw: str) -> Stat
     size = whole("particles", particles, 1, MAX_PARTICLES)
     check_draw(eq, size, draw)
     words = [whole("seed", word, 0) for word in np.atleast_1d(np.array(seed, dtype=object))]
-    random = np.random.Generator(np.random.PCG64(words))
+    random = np.random.PCG64(words)
     for _ in range(ATTEMPTS):
         x = _reject(random, size, lambda x: eq.density(x) / eq.peak_density)
         # A unit normal, cut at 8σ.

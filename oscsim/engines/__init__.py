@@ -11,5 +11,5 @@ labels, which follow each particle through its crossings. They return early once
 
 ENGINES = ("auto", "heap", "sweep")
 
-ENGINE_VERSION = 1
+ENGINE_VERSION = 2
 """Rises with any change to sampling or to the engines that alters a history."""

@@ -73,6 +73,7 @@ def _operator(symbol: Any, result: Lanes, emit: Callable[..., Any]) -> None:
 
 
 _operator(operator.add, doubles, ir.IRBuilder.fadd)
+_operator(operator.sub, doubles, ir.IRBuilder.fsub)
 _operator(operator.mul, doubles, ir.IRBuilder.fmul)
 _operator(operator.truediv, doubles, ir.IRBuilder.fdiv)
 _operator(operator.and_, flags, ir.IRBuilder.and_)
@@ -83,12 +84,6 @@ _operator(operator.lt, flags, lambda code, x, y: code.fcmp_ordered("<", x, y))
 @intrinsic
 def sqrt(_: Any, x: Any) -> Any:
     return _lanewise(doubles, _llvm("sqrt"), x)
-
-
-@intrinsic
-def fma(_: Any, x: Any, y: Any, z: Any) -> Any:
-    """x y + z, rounded once."""
-    return _lanewise(doubles, _llvm("fma"), x, y, z)
 
 
 @intrinsic
