@@ -1,6 +1,9 @@
 """Gravitating sheets between two walls, after P. Valageas, Phys. Rev. E 74, 016606 (2006)."""
 
+from functools import partial
+
 from . import theory
+from ._support.aliases import moved
 from .ensembles import EnsembleError, ensemble, realization
 from .equilibria import Equilibrium, equilibrium
 from .runs import evolve, history, snapshots, trajectories
@@ -9,6 +12,7 @@ from .transitions import transition_times
 from .units import ENERGY_UNIT, critical_energy, critical_temperature, lowest_energy
 
 __version__ = "1.0.0"
+__getattr__ = partial(moved, __name__)
 
 __all__ = [
     "ENERGY_UNIT",

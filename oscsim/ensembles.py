@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .checks import choice, number, whole
+from ._support.checks import choice, number, whole
+from ._support.store import Row, Store
+from ._support.threads import finished
 from .engines import ENGINE_VERSION, ENGINES
 from .equilibria import Equilibrium, equilibrium
 from .sampling import check_draw
 from .state import MAX_PARTICLES, MAX_TIME, State
-from .store import Row, Store
-from .waiting import finished
 
 Measure = Callable[[State, Equilibrium, float, str], Any]
 

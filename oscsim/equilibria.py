@@ -21,7 +21,7 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import brentq
 from scipy.special import exprel
 
-from .checks import number, numbers, whole
+from ._support.checks import number, numbers, whole
 from .sampling import Seed, draw_state
 from .state import State
 from .units import ENERGY_UNIT, Array, critical_energy, critical_temperature, lowest_energy

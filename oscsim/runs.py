@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .checks import choice, number, numbers
+from ._support.checks import choice, number, numbers
+from ._support.threads import interruptibly, progress
 from .engines import ENGINES, grid
 from .state import MAX_TIME, State
 from .units import Array
-from .waiting import interruptibly, progress
 
 Record = TypeVar("Record")
 

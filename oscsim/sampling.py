@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .checks import choice, whole
+from ._support.checks import choice, whole
 from .state import MAX_PARTICLES, State
 from .units import Array
 

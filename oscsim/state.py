@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import number, numbers, whole
-from .compiled import kernel
-from .files import write_atomically
+from ._support.checks import number, numbers, whole
+from ._support.compiled import kernel
+from ._support.files import write_atomically
 from .units import ENERGY_UNIT, Array
 
 MAX_PARTICLES = 1_000_000

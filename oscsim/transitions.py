@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ._support.threads import interruptibly
 from .engines import grid
 from .ensembles import ensemble
 from .equilibria import Equilibrium, equilibrium
 from .state import State
 from .units import critical_energy
-from .waiting import interruptibly
 
 
 class Passage(NamedTuple):

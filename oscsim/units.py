@@ -9,7 +9,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .checks import whole
+from ._support.checks import whole
 
 Array = NDArray[np.float64]
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiled import inline, kernel
+from .._support.compiled import inline, kernel
 from ..state import energies
 from ..units import Array
 from . import heap, sweep

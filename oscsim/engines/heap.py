@@ -7,7 +7,7 @@ heavier body. A body at rest on a wall stays there.
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import coarse, exp, inline, kernel
+from .._support.compiled import coarse, exp, inline, kernel
 from ..units import Array
 
 Indices = NDArray[np.int64]

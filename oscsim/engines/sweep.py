@@ -21,7 +21,7 @@ its (a, b) in ``cells[i % 2, i // 2]``. Spare cells hold NaN, which never crosse
 import numpy as np
 from numpy.typing import NDArray
 
-from ..compiled import exp, inline, kernel
+from .._support.compiled import exp, inline, kernel
 from ..units import Array
 from .lanes import WIDTH, count, fabs, sqrt
 from .pairs import append, exchange, gaps_from, gaps_of

@@ -1,13 +1,13 @@
-"""What the book's notebooks share. This needs IPython; the rest of oscsim does not."""
+"""Parameters and outputs for any notebook. This needs IPython; the rest of oscsim does not."""
 
-from .archive import Archive
-from .claims import Claims
-from .comparisons import against_formula, compare
-from .examples import Example, example
+from functools import partial
+
+from .._support.aliases import moved
 from .output import gather, record, say, show, table
 from .parameters import clean
 from .slider import slider
 
+__getattr__ = partial(moved, __name__)
 __all__ = [
     "Archive",
     "Claims",

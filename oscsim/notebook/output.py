@@ -16,7 +16,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from .. import plots
-from ..files import write_atomically
+from .._support.files import write_atomically
 from ..statistics import Estimate, rounded
 
 

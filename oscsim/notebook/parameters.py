@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
-from ..checks import number, whole
+from .._support.checks import number, whole
 from ..ensembles import MAX_SEED
 from ..state import MAX_PARTICLES
 

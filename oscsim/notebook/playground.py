@@ -8,7 +8,7 @@ import pandas as pd
 from IPython.display import display
 
 from .. import plots
-from ..checks import number, whole
+from .._support.checks import number, whole
 from ..equilibria import Equilibrium, equilibrium
 from ..runs import evolve, snapshots
 from ..state import State

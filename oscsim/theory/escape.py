@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import cumulative_simpson, simpson
 from scipy.interpolate import CubicSpline
 
-from ..checks import number, whole
+from .._support.checks import number, whole
 from ..equilibria import Equilibrium, equilibrium
 from ..units import ENERGY_UNIT, Array, critical_energy
 from .estimates import arrhenius

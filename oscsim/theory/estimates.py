@@ -2,7 +2,7 @@
 
 import math
 
-from ..checks import whole
+from .._support.checks import whole
 from ..equilibria import Equilibrium, equilibrium
 
 FLUX_FACTOR = 0.2  # fitted to the early slope of the paper's Fig. 10

@@ -5,7 +5,7 @@ import math
 from scipy.optimize import brentq
 from scipy.special import erfcx
 
-from ..checks import whole
+from .._support.checks import whole
 from ..equilibria import equilibrium
 from ..units import critical_temperature
 

@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 from scipy.integrate import simpson
 from scipy.interpolate import CubicSpline
 
-from ..checks import whole
+from .._support.checks import whole
 from ..equilibria import Equilibrium
 from ..units import Array
 from .orbits import frequency, level_of, overlap, phase_density, slopes

@@ -14,7 +14,7 @@ from scipy.integrate import cumulative_simpson, simpson
 from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 
-from ..checks import number, numbers, whole
+from .._support.checks import number, numbers, whole
 from ..equilibria import Equilibrium, stretch_at
 from ..units import Array
 

@@ -14,7 +14,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .units import Array
+from ..units import Array
 
 Result = TypeVar("Result")
 

@@ -14,9 +14,9 @@ import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_HERE = Path(__file__)
-_SOURCES = [_HERE, *map(_HERE.with_name, ["units.py", "state.py"])]
-_SOURCES += sorted(_HERE.parent.glob("engines/*.py"))
+_PACKAGE = Path(__file__).parents[1]
+_SOURCES = [Path(__file__), _PACKAGE / "units.py", _PACKAGE / "state.py"]
+_SOURCES += sorted(_PACKAGE.glob("engines/*.py"))
 _FINGERPRINT = zlib.crc32(b"".join(source.read_bytes() for source in _SOURCES))
 
 

@@ -16,8 +16,8 @@ from numpy.typing import ArrayLike
 
 from ..ensembles import SETTING, Measure, ensemble, run_row
 from ..equilibria import equilibrium
+from ..notebook.output import say, table
 from ..transitions import passage, transition_times
-from .output import say, table
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries its own copy of book/data.

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from .checks import number, whole
+from ._support.checks import number, whole
+from ._support.threads import parallel
 from .ensembles import realization
 from .equilibria import Equilibrium, equilibrium
 from .runs import evolve, trajectories
 from .state import MAX_PARTICLES, State
 from .statistics import Estimate, bootstrap, ratio
 from .units import Array
-from .waiting import parallel
 
 RIPPLE = 5e-4  # the amplitude given to a mode
 WINDOW = (3 * RIPPLE, 10 * RIPPLE)  # where its growth is fitted: after transients, and still linear

@@ -10,7 +10,7 @@ import pandas as pd
 from .. import plots
 from ..ensembles import realization
 from ..equilibria import Equilibrium, equilibrium
-from ..routes import merger_time
+from ..peaks import merger_time
 from ..runs import evolve, snapshots
 from ..state import State
 

@@ -3,8 +3,8 @@
 from collections import Counter
 from typing import Any
 
+from ..notebook.output import say, table
 from ..statistics import Estimate, rounded
-from .output import say, table
 
 
 def verdict(band: tuple[float, float], *values: Estimate | float) -> str:

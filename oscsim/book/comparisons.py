@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ..equilibria import Equilibrium
+from ..notebook.output import say, table
 from ..state import State
 from ..statistics import bootstrap, distances, mean_time, spread
 from ..theory import transition_time
-from .output import say, table
 
 
 def compare(
