@@ -3,10 +3,17 @@ import subprocess
 import sys
 from pathlib import Path
 
+import papermill
 import pytest
 from hypothesis import settings
 
+from oscsim.notebook.output import read_record
+
 ROOT = Path(__file__).parents[1]
+NOTEBOOKS = {
+    path.stem.split("_")[0]: path
+    for path in [*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/[!.]*/*.ipynb")]
+}
 
 os.environ["TQDM_DISABLE"] = "1"
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -35,3 +42,19 @@ def python(code, **options):
 def code_blocks(page, language):
     blocks = (ROOT / page).read_text().split(f"```{language}\n")[1:]
     return [block.split("```")[0] for block in blocks]
+
+
+@pytest.fixture
+def execute(tmp_path):
+    def record_of(name, **parameters):
+        done = papermill.execute_notebook(
+            NOTEBOOKS[name], tmp_path / "out.ipynb", parameters, cwd=tmp_path, progress_bar=False
+        )
+        outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
+        assert not [output.text for output in outputs if output.output_type == "stream"]
+        assert any("image/png" in output.data for output in outputs) or name == "verdict"
+        prose = " ".join(output.data.get("text/markdown", "") for output in outputs)
+        assert "nan" not in prose.split()
+        return read_record(tmp_path / "out.ipynb") | {"prose": prose}
+
+    return record_of

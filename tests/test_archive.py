@@ -7,9 +7,9 @@ import nbformat
 import pandas as pd
 import pytest
 from conftest import ROOT
+from oscsim.notebook.archive import BOOK_DATA, COSTLY
 
 from oscsim.notebook import Archive
-from oscsim.notebook.archive import BOOK_DATA, COSTLY
 from oscsim.notebook.playground import Playground
 
 

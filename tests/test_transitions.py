@@ -1,12 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
+from oscsim.notebook.archive import BOOK_DATA
+from oscsim.notebook.claims import verdict
 from pytest import approx
 
 import oscsim
 from oscsim import equilibrium, routes, statistics
-from oscsim.notebook.archive import BOOK_DATA
-from oscsim.notebook.claims import verdict
 from oscsim.statistics import Estimate
 
 

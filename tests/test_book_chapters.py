@@ -6,35 +6,14 @@ import numpy as np
 import pandas as pd
 import papermill
 import pytest
-from conftest import ROOT, code_blocks, python, run
+from conftest import NOTEBOOKS, ROOT, code_blocks, python, run
 from pytest import approx
 
 from oscsim import equilibrium, theory
-from oscsim.notebook.output import read_record
 
-NOTEBOOKS = {
-    path.stem.split("_")[0]: path
-    for path in [*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/[!.]*/*.ipynb")]
-}
 FAST = {"energy": "−2.2", "particles": "4e2", "realizations": 5, "store": "off"}
 SLOW = {"energy": -2.7, "particles": 1e2, "realizations": 5, "store": "false"}
 COLD, HOT = equilibrium(2, -2.7), equilibrium(1, -2.7)
-
-
-@pytest.fixture
-def execute(tmp_path):
-    def record_of(name, **parameters):
-        done = papermill.execute_notebook(
-            NOTEBOOKS[name], tmp_path / "out.ipynb", parameters, cwd=tmp_path, progress_bar=False
-        )
-        outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
-        assert not [output.text for output in outputs if output.output_type == "stream"]
-        assert any("image/png" in output.data for output in outputs) or name == "verdict"
-        prose = " ".join(output.data.get("text/markdown", "") for output in outputs)
-        assert "nan" not in prose.split()
-        return read_record(tmp_path / "out.ipynb") | {"prose": prose}
-
-    return record_of
 
 
 def nearest(distances):
@@ -42,9 +21,10 @@ def nearest(distances):
 
 
 def test_every_notebook_has_a_test_and_documented_parameters():
+    tests = "".join(path.read_text() for path in ROOT.glob("tests/test_book_*.py"))
     assert sum(name.startswith("fig") for name in NOTEBOOKS) == 14
     for name, path in NOTEBOOKS.items():
-        assert f"test_{name}" in globals()
+        assert f"def test_{name}(" in tests
         described = papermill.inspect_notebook(str(path))
         cell = next(
             c
@@ -168,38 +148,6 @@ def test_a_run_with_no_transition_says_so(execute, name):
 def test_unsaid(execute):
     means = execute("unsaid", energy=-2.7, particles=30, realizations=100)["means"]
     assert means["balanced"]["low"] > means["scaled"]["high"]
-
-
-def test_instability(execute):
-    rates = execute("instability", energies=-2.4, modes=2, particles=4000, realizations=3)["rates"]
-    assert [row["measured"]["value"] for row in rates] == approx([0.867, 0.542], rel=0.15)
-
-
-def test_orbits(execute):
-    record = execute("orbits", start=1, energy=-4)
-    assert record["mismatch"] < 1e-3
-    assert [row["core"] for row in record["powers"]] == approx([1, -2, -3], abs=0.1)
-
-
-def test_friction(execute):
-    [well] = execute("friction", energies=-3.5)["wells"]
-    assert max(well["convergence"], well["imbalance"]) < 0.02
-    assert well["D/2γT half way up"] == approx(1, abs=0.25)
-
-
-def test_particles(execute):
-    record = execute("particles", particles=[300, 600], realizations=4, duration=200)
-    for size in 300, 600:
-        assert 1 / 3 < record["ratios"][3][f"N = {size}"]["value"] < 3
-        assert record["drift"][str(size)]["0.05"]["low"] > 0
-
-
-def test_escape(execute):
-    [row] = execute(
-        "escape", energies=-2.7, particles=200, realizations=8, watched=8, duration=1500
-    )["times"]
-    assert 0.5 < row["τ measured / predicted"]["value"] < 2
-    assert 1 / 3 < row["t measured / predicted"]["value"] < 3
 
 
 def test_verdict(execute):

@@ -1,0 +1,35 @@
+"""papermill runs the theory chapters with small parameters, and their physics is checked."""
+
+from pytest import approx
+
+
+def test_instability(execute):
+    rates = execute("instability", energies=-2.4, modes=2, particles=4000, realizations=3)["rates"]
+    assert [row["measured"]["value"] for row in rates] == approx([0.867, 0.542], rel=0.15)
+
+
+def test_orbits(execute):
+    record = execute("orbits", start=1, energy=-4)
+    assert record["mismatch"] < 1e-3
+    assert [row["core"] for row in record["powers"]] == approx([1, -2, -3], abs=0.1)
+
+
+def test_friction(execute):
+    [well] = execute("friction", energies=-3.5)["wells"]
+    assert max(well["convergence"], well["imbalance"]) < 0.02
+    assert well["D/2γT half way up"] == approx(1, abs=0.25)
+
+
+def test_particles(execute):
+    record = execute("particles", particles=[300, 600], realizations=4, duration=200)
+    for size in 300, 600:
+        assert 1 / 3 < record["ratios"][3][f"N = {size}"]["value"] < 3
+        assert record["drift"][str(size)]["0.05"]["low"] > 0
+
+
+def test_escape(execute):
+    [row] = execute(
+        "escape", energies=-2.7, particles=200, realizations=8, watched=8, duration=1500
+    )["times"]
+    assert 0.5 < row["τ measured / predicted"]["value"] < 2
+    assert 1 / 3 < row["t measured / predicted"]["value"] < 3
