@@ -4,8 +4,6 @@ export PATH := $(CURDIR)/.venv/bin:$(PATH)
 BIN = .venv/bin
 # Without -W a failed cell still succeeds. Without --all a change in oscsim leaves stale figures.
 BUILD = $(BIN)/jupyter-book build . -W --keep-going --all
-STORED = figures/fig01_homogeneous_times figures/fig05_wandering figures/fig06_settling unsaid \
-	figures/fig10_slow_relaxation figures/fig08_two_peak_times figures/fig09_size_scaling theory/escape
 
 .PHONY: book setup test lint pdf lab data bench clean
 
@@ -41,10 +39,7 @@ lab: setup
 	$(BIN)/jupyter lab book
 
 data: setup
-	mkdir -p _build/data
-	for page in $(STORED); do \
-		$(BIN)/papermill book/$$page.ipynb _build/data/$${page##*/}.ipynb -p store book/data || exit 1; \
-	done
+	$(BIN)/python -m oscsim.book.data
 
 bench: setup
 	mkdir -p _build

@@ -4,14 +4,15 @@ from functools import partial
 
 from . import theory
 from ._support.aliases import moved
-from .ensembles import EnsembleError, ensemble, realization
+from .ensembles import EnsembleError, ensemble
 from .equilibria import Equilibrium, equilibrium
+from .realizations import initial_states, realization
 from .runs import evolve, history, snapshots, trajectories
 from .state import State
 from .transitions import transition_times
 from .units import ENERGY_UNIT, critical_energy, critical_temperature, lowest_energy
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __getattr__ = partial(moved, __name__)
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "equilibrium",
     "evolve",
     "history",
+    "initial_states",
     "lowest_energy",
     "realization",
     "snapshots",

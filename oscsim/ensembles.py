@@ -1,36 +1,41 @@
 """Repeat a measurement over many realizations, in parallel and resumably."""
 
-import struct
-from collections.abc import Callable
-from concurrent.futures import Executor
+import warnings
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, Executor
 from contextlib import closing
-from functools import lru_cache, partial
-from itertools import product
+from functools import partial
 from os import PathLike
 from typing import Any, get_type_hints
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._support.checks import choice, number, whole
+from ._support.checks import number, several
+from ._support.identity import identity
 from ._support.store import Row, Store
-from ._support.threads import finished
-from .engines import ENGINE_VERSION, ENGINES
-from .equilibria import Equilibrium, equilibrium
-from .sampling import check_draw
-from .state import MAX_PARTICLES, MAX_TIME, State
+from ._support.threads import check_executor, finished
+from .engines import ENGINE_VERSION, SAME_HEAP, grid
+from .equilibria import Equilibrium
+from .forecast import rough_costs
+from .realizations import (
+    MAX_RUNS,
+    MAX_SEED,
+    Setting,
+    initial_states,
+    realization,
+    rounded,
+    settings,
+)
+from .state import State
+
+__all__ = ["MAX_RUNS", "MAX_SEED", "EnsembleError", "ensemble", "initial_states", "realization"]
 
 Measure = Callable[[State, Equilibrium, float, str], Any]
+Costs = Callable[[Sequence[Setting]], list[float]]
 
-MAX_SEED = 2**32 - 1
-MAX_RUNS = 1_000_000
-SETTING = {  # all that decides a row
-    **{"start": int, "energy": float, "particles": int, "seed": int, "realization": int},
-    **{"draw": str, "engine": str, "engine_version": int, "max_time": float},
-}
-
-_equilibrium = lru_cache(equilibrium)
+SETTING = get_type_hints(Setting)
+FAILURES_NAMED = 20  # in an error message
 
 
 class EnsembleError(RuntimeError):
@@ -39,45 +44,174 @@ class EnsembleError(RuntimeError):
     table: pd.DataFrame
 
 
-def _rounded(name: str, value: float, low: float = -np.inf, high: float = np.inf) -> float:
-    """To 12 digits, which a spreadsheet keeps, and which make −2.7 − 0.1 the same as −2.8."""
-    return float(f"{number(name, value, low, high):.12g}") + 0.0
-
-
-def realization(
-    start: int, energy: float, particles: int, seed: int, index: int, draw: str = "scaled"
-) -> State:
-    """The initial state of an ensemble's realization number `index`, to replay it."""
-    energy = _rounded("energy", energy)
-    eq = _equilibrium(start, energy)
-    stream = [
-        whole("seed", seed, 0, MAX_SEED),
-        eq.n % 2**32,
-        *struct.unpack("<2I", struct.pack("<d", energy)),
-        whole("particles", particles, 1, MAX_PARTICLES),
-        whole("realization", index, 0, MAX_RUNS),
-    ]
-    return eq.sample(particles, stream, draw)
-
-
 def run_row(measure: Measure, job: Row) -> Row:
-    """Compute the row whose setting is `job`."""
-    names = "start", "energy", "particles", "seed", "realization", "draw"
-    state = realization(*(job[name] for name in names))
-    eq = _equilibrium(job["start"], job["energy"])
-    return job | measure(state, eq, job["max_time"], job["engine"])._asdict()
+    """Compute the row that begins with the columns in `job`. This is what a worker runs."""
+    setting = Setting(**job)
+    if setting.engine_version != ENGINE_VERSION:
+        raise RuntimeError(
+            f"this worker has engine version {ENGINE_VERSION}, and the run asks for version "
+            f"{setting.engine_version}; install the same oscsim on every worker"
+        )
+    results = measure(setting.state, setting.equilibrium, setting.max_time, setting.engine)
+    return job | results._asdict()
 
 
-def _cost(job: Row) -> float:
-    """A rough measure: N² crossings per t_dyn, for a time that grows as N ρ_max/ρ_min."""
-    return float(job["particles"] ** 3 * _equilibrium(job["start"], job["energy"]).contrast)
+def _columns(measure: Measure) -> dict[str, type]:
+    """The columns of a measure's table, with their types."""
+    returned = get_type_hints(measure).get("return")
+    if not hasattr(returned, "_fields"):
+        raise TypeError(f"{measure!r} must be annotated to return a typing.NamedTuple")
+    results = get_type_hints(returned)
+    if taken := sorted(results.keys() & SETTING.keys()):
+        raise ValueError(f"a measure's fields cannot be named as a setting is: rename {taken}")
+    if "reached" in results and "time" not in results:
+        raise ValueError("a measure with the field `reached` needs the field `time` too")
+    return SETTING | results
 
 
-def _listed(name: str, values: ArrayLike) -> list[Any]:
-    listed = np.array(values, dtype=object).ravel().tolist()
-    if not listed:
-        raise ValueError(f"{name} must hold at least one value")
-    return listed
+def open_store(path: str | PathLike[str], measure: Measure, name: str = "") -> Store:
+    """The rows that a file holds for a measure."""
+    columns = _columns(measure)
+    key = list(SETTING)
+    if "reached" in columns:  # a run that has ended answers every max_time
+        key.remove("max_time")
+    return Store(path, columns, key, measure=name or identity(measure))
+
+
+def look_up(store: Store, setting: Setting) -> Row | None:
+    """The stored row that answers a setting, if there is one."""
+    versions = [setting.engine_version]
+    if grid.uses_heap(setting.engine, setting.particles) and setting.engine_version in SAME_HEAP:
+        versions += SAME_HEAP
+    for version in versions:
+        row = store.rows.get(store.key_of(vars(setting) | {"engine_version": version}))
+        if row and (row.get("reached") or row["max_time"] >= setting.max_time):
+            return row
+    return None
+
+
+def _explain(store: Store, missing: list[Setting], served: list[Row]) -> None:
+    """Tell the user why stored rows do not serve, or why they may be wrong."""
+    current = {store.key_of(vars(setting)) for setting in missing}
+    outdated = {
+        key
+        for row in store.rows.values()
+        if (key := store.key_of(row | {"engine_version": ENGINE_VERSION})) in current
+        and row["engine_version"] != ENGINE_VERSION
+    }
+    notes = []
+    if outdated:
+        notes.append(
+            f"{len(outdated)} of these runs come from another engine version than {ENGINE_VERSION}"
+            ", so they are computed again. (The sweep of version 1 had a false friction, which "
+            "made cold systems last too long.) The old rows stay in the file."
+        )
+    if missing and store.other_measures and not store.rows:
+        notes.append(
+            f"Its rows of {', '.join(sorted(store.other_measures))} are kept, but do not serve "
+            f"{store.measure}, which is another measure or an edited one."
+        )
+    if "@" in store.measure and any(store.key_of(row) in store.unsealed for row in served):
+        notes.append(
+            f"Its rows of format oscsim-1 do not name their measure, and are taken for rows of "
+            f"{store.measure}. If another measure made them, use another file."
+        )
+    for note in notes:
+        warnings.warn(f"{store.path}: {note}", stacklevel=4)
+
+
+def _compute(
+    measure: Measure,
+    missing: list[Setting],
+    store: Store | None,
+    executor: Executor | None,
+    costs: Costs,
+) -> tuple[dict[Setting, Row], dict[Setting, BaseException]]:
+    """Run the settings, storing each row as it comes. Returns the rows and the failures."""
+    rows: dict[Setting, Row] = {}
+    failures: dict[Setting, BaseException] = {}
+    if not missing:
+        return rows, failures
+    if store:
+        store.check_writable()
+    jobs = [vars(setting) for setting in missing]
+    futures = finished(partial(run_row, measure), jobs, executor=executor, costs=costs(missing))
+    with closing(futures):
+        for at, future in futures:
+            try:
+                row = store.exactly(future.result()) if store else future.result()
+            except (Exception, CancelledError) as error:
+                failures[missing[at]] = error
+                continue
+            rows[missing[at]] = row
+            if store:
+                store.add(row)
+    if store and rows:
+        store.sort()
+    return rows, failures
+
+
+def _tabulate(rows: dict[Setting, Row], runs: list[Setting], columns: list[str]) -> pd.DataFrame:
+    """The rows in the order asked for, each as if it had been run to this `max_time`."""
+    table = pd.DataFrame([rows[run] | vars(run) for run in runs if run in rows], columns=columns)
+    if "reached" in columns:
+        table["reached"] &= table.time <= table.max_time
+        table["time"] = table.time.clip(upper=table.max_time)
+    return table
+
+
+def _report(
+    failures: dict[Setting, BaseException], table: pd.DataFrame, store: Store | None
+) -> EnsembleError:
+    where = f"in {store.path} and " if store else ""
+    lines = [
+        f"{len(failures)} of {len(failures) + len(table)} realizations failed; the others are "
+        f"kept {where}in this error's `table`."
+    ]
+    if any(isinstance(error, CancelledError) for error in failures.values()):
+        lines.append(
+            "The executor cancelled runs: it was shut down, or its scheduler was lost. With a "
+            "store, the same call on a working executor computes only what is missing."
+        )
+    if any(isinstance(error, ImportError) for error in failures.values()):
+        lines.append("Every worker needs the measure, and the same version of oscsim as here.")
+    lines += [f"{run}: {error!r}" for run, error in list(failures.items())[:FAILURES_NAMED]]
+    failure = EnsembleError("\n".join(lines))
+    failure.table = table
+    return failure
+
+
+def measure_all(
+    measure: Measure,
+    runs: list[Setting],
+    *,
+    store: Store | None,
+    executor: Executor | None,
+    costs: Costs = rough_costs,
+) -> pd.DataFrame:
+    """The table of a measure over any list of settings: from the store, or else computed."""
+    check_executor(executor)
+    columns = list(_columns(measure))
+    rows = {}
+    if store:
+        rows = {run: row for run in runs if (row := look_up(store, run))}
+    missing = [run for run in runs if run not in rows]
+    if store:
+        _explain(store, missing, served=list(rows.values()))
+    writable = store if store and not store.read_only else None
+    computed, failures = _compute(measure, missing, store=writable, executor=executor, costs=costs)
+    table = _tabulate(rows | computed, runs, columns)
+    table.attrs["computed"] = len(missing)
+    if failures:
+        raise _report(failures, table, writable) from next(iter(failures.values()))
+    return table
+
+
+def as_typed(table: pd.DataFrame, energy: ArrayLike) -> pd.DataFrame:
+    """The table with the caller's energies in place of the rounded ones, so that == finds them."""
+    typed = [number("energy", one) for one in several("energy", energy)]
+    table["energy"] = table.energy.map({rounded(one): one for one in typed})
+    return table
 
 
 def ensemble(
@@ -95,64 +229,21 @@ def ensemble(
 ) -> pd.DataFrame:
     """A table of ``measure(state, equilibrium, max_time, engine)``, a row per realization.
 
-    `measure` is annotated to return a named tuple, whose fields become columns. If one is called
-    `reached`, a stored run also serves other values of `max_time` that it covers. The other
-    arguments are those of `transition_times`.
+    `measure` is annotated to return a named tuple, whose fields become columns. To be stored they
+    must be annotated as bool, int, float or str. If two are called `time` and `reached`, a stored
+    run also serves other values of `max_time` that it covers. The other arguments are those of
+    `transition_times`.
     """
-    choice("engine", engine, ENGINES)
-    as_given = {_rounded("energy", e): float(e) for e in _listed("energy", energy)}
-    sizes = [whole("particles", n, 1, MAX_PARTICLES) for n in _listed("particles", particles)]
-    points = list(product(as_given, dict.fromkeys(sizes)))
-    for e, size in points:
-        check_draw(_equilibrium(whole("start", start), e), size, draw)
-    shared = {
-        **{"start": int(start), "seed": whole("seed", seed, 0, MAX_SEED), "draw": draw},
-        **{"engine": engine, "engine_version": ENGINE_VERSION},
-        "max_time": _rounded("max_time", max_time, 0.1, MAX_TIME),
-    }
-    count = whole("realizations", realizations, 1, MAX_RUNS // len(points))
-    jobs = [
-        shared | {"energy": e, "particles": size, "realization": index}
-        for (e, size), index in product(points, range(count))
-    ]
-    columns = SETTING | get_type_hints(get_type_hints(measure)["return"])
-    key = [name for name in SETTING if name != "max_time" or "reached" not in columns]
-    stored = None if store is None else Store(store, columns, key)
-
-    rows, missing, failures = {}, [], []
-    for job in jobs:
-        row = stored and stored.rows.get(stored.key_of(job))
-        if row and (row.get("reached") or row["max_time"] >= job["max_time"]):
-            rows[id(job)] = row
-        else:
-            missing.append(job)
-    if stored and missing:
-        with stored.lock():  # fail now, not after the first run
-            stored.path.open("ab").close()
-    missing.sort(key=_cost, reverse=True)
-    with closing(finished(partial(run_row, measure), missing, executor)) as results:
-        for at, future in results:
-            job = missing[at]
-            if error := future.exception():
-                failures.append((job, error))
-            else:
-                rows[id(job)] = future.result()
-                if stored:
-                    stored.add(future.result())
-
-    table = pd.DataFrame([rows[id(job)] for job in jobs if id(job) in rows], columns=list(columns))
-    table = table.assign(energy=table.energy.map(as_given), max_time=shared["max_time"])
-    if "reached" in columns:
-        table["reached"] &= table.time <= table.max_time
-        table["time"] = table.time.clip(upper=table.max_time)
-    table.attrs["computed"] = len(missing)
-    if failures:
-        report = [
-            ", ".join(f"{name}={job[name]}" for name in list(SETTING)[:5]) + f": {error!r}"
-            for job, error in failures[:20]
-        ]
-        summary = f"{len(failures)} of {len(jobs)} realizations failed; the others are kept"
-        failure = EnsembleError("\n".join([summary, *report]))
-        failure.table = table
-        raise failure from failures[0][1]
-    return table
+    runs = settings(
+        start,
+        energy,
+        particles,
+        realizations=realizations,
+        seed=seed,
+        max_time=max_time,
+        engine=engine,
+        engine_version=ENGINE_VERSION,
+        draw=draw,
+    )
+    stored = None if store is None else open_store(store, measure)
+    return as_typed(measure_all(measure, runs, store=stored, executor=executor), energy)

@@ -1,7 +1,7 @@
 """Thermal equilibria in the mean field.
 
-With ψ = φ/T and ζ = x/√T, Poisson's equation reads ψ'' = e^(−ψ) − 1. Take one slope of the
-profile, from a peak down to a void, and let u = ψ − ψ_peak run from 0 to the depth
+With ψ = φ/T and ζ = x/√T, Poisson's equation (Eq. 9) reads ψ'' = e^(−ψ) − 1. Take one slope of
+the profile, from a peak down to a void, and let u = ψ − ψ_peak run from 0 to the depth
 c = ln(ρ_max/ρ_min). The first integral is
 
     ψ'²/2 = W(u) = ρ_max (1 − e^(−u)) − u,   with ρ_max = c/(1 − e^(−c)).
@@ -11,8 +11,10 @@ Writing u = c sin²(θ/2) removes both turning points, so every quantity is a sm
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Chebyshev
@@ -24,29 +26,50 @@ from scipy.special import exprel
 from ._support.checks import number, numbers, whole
 from .sampling import Seed, draw_state
 from .state import State
-from .units import ENERGY_UNIT, Array, critical_energy, critical_temperature, lowest_energy
+from .units import (
+    COLD_ENERGY,
+    ENERGY_UNIT,
+    Array,
+    critical_energy,
+    critical_temperature,
+    lowest_energy,
+)
 
 MAX_DEPTH = 700.0  # the contrast e^c must fit in a double
-_THETA = (np.arange(512) + 0.5) * np.pi / 512  # the midpoint rule is spectral here
+MAX_SLOPES = 1000  # far more peaks than any run could resolve
+HOTTEST = 1e12  # in energy or temperature; speeds stay below the limit of a State
+SHALLOW = 1e-4  # below this depth W loses its digits, and its series takes over
+NODES = 512  # of the midpoint rule, which is spectral here; enough for the deepest well
+SERIES_TERMS = 256  # of the Chebyshev series for ζ(θ); the same
+KNOTS = 4097  # of the spline that inverts ζ(θ)
+PORTABLE_DIGITS = 10  # of a computed energy, which do not depend on the CPU
+
+_THETA = (np.arange(NODES) + 0.5) * np.pi / NODES
 
 
 def stretch_at(theta: Array, depth: float) -> Array:
     """dζ/dθ = √(u (c − u) / 2W), in a form that stays accurate as c → 0."""
     u = depth * np.sin(theta / 2) ** 2
-    if depth < 1e-4:
+    if depth < SHALLOW:
         curvature = 1 / 2 - (u + depth) / 6 + (u * u + u * depth + depth * depth) / 24
     else:
         curvature = (exprel(-u) - np.exp(-u) * exprel(u - depth)) / depth
     return np.sqrt(exprel(-depth) / (2 * curvature))
 
 
-def _averages(n: int, depth: float) -> tuple[float, float, float]:
-    """T, E and the mean of u over the box."""
-    stretch, u = stretch_at(_THETA, depth), depth * np.sin(_THETA / 2) ** 2
+class _Averages(NamedTuple):
+    temperature: float
+    energy: float
+    height: float  # the mean of u over the box
+
+
+def _averages(n: int, depth: float) -> _Averages:
+    stretch = stretch_at(_THETA, depth)
+    u = depth * np.sin(_THETA / 2) ** 2
     temperature = float(n * np.pi * stretch.mean()) ** -2
     binding = np.average(u * (depth - u) / (2 * stretch**2), weights=stretch)  # ⟨W⟩
-    energy = (temperature * (1 / 2 - binding) - 1 / 12) / ENERGY_UNIT
-    return temperature, float(energy), float(np.average(u, weights=stretch))
+    energy = (temperature * (1 / 2 - binding) + COLD_ENERGY) / ENERGY_UNIT
+    return _Averages(temperature, float(energy), float(np.average(u, weights=stretch)))
 
 
 @dataclass(frozen=True)
@@ -94,7 +117,7 @@ class Equilibrium:
     def external(self) -> float:
         """V, the energy in the field of the background."""
         at_walls = self._height([0, 1]).mean()
-        mean = _averages(1, self.depth)[2]
+        mean = _averages(1, self.depth).height
         return float(self.temperature * (at_walls - mean) - 1 / 6) / ENERGY_UNIT
 
     @property
@@ -109,13 +132,17 @@ class Equilibrium:
             return 0.5
         theta = self._theta(0.5)
         slope = self.depth * np.sin(theta) / 2 / stretch_at(theta, self.depth)
-        return float(0.5 + slope * math.sqrt(self.temperature) * (1 if self.n % 4 == 1 else -1))
+        if self.n % 4 != 1:  # the middle slope runs from a void down to a peak
+            slope = -slope
+        return float(0.5 + slope * math.sqrt(self.temperature))
 
     @cached_property
     def _theta(self) -> CubicHermiteSpline:
         """θ against the fraction of the way from a peak to a void."""
-        zeta = Chebyshev.interpolate(stretch_at, 256, [0, np.pi], (self.depth,)).integ(lbnd=0)
-        theta = np.linspace(0, np.pi, 4097)
+        zeta = Chebyshev.interpolate(
+            stretch_at, SERIES_TERMS, domain=[0, np.pi], args=(self.depth,)
+        ).integ(lbnd=0)
+        theta = np.linspace(0, np.pi, KNOTS)
         length = zeta(np.pi)
         return CubicHermiteSpline(
             zeta(theta) / length, theta, length / stretch_at(theta, self.depth)
@@ -123,19 +150,22 @@ class Equilibrium:
 
     def _height(self, x: ArrayLike) -> Array:
         """u at x."""
-        phase = numbers("x", x, 0, 1) * abs(self.n) + (self.n < 0)
-        return self.depth * np.sin(self._theta(1 - abs(phase % 2 - 1)) / 2) ** 2
+        slopes = numbers("x", x, 0, 1) * abs(self.n)  # counted from a peak
+        if self.n < 0:
+            slopes = slopes + 1
+        towards_void = 1 - abs(slopes % 2 - 1)
+        return self.depth * np.sin(self._theta(towards_void) / 2) ** 2
 
     def potential(self, x: ArrayLike) -> Array:
         """The total potential φ(x) in v_dyn², with its zero where ρ = 1."""
         return self.temperature * (self._height(x) - math.log(self.peak_density))
 
     def density(self, x: ArrayLike) -> Array:
-        """ρ(x) = exp(−φ/T)."""
+        """ρ(x) = exp(−φ/T), in units of the mean density (Eq. 8)."""
         return self.peak_density * np.exp(-self._height(x))
 
     def velocity_distribution(self, v: ArrayLike) -> Array:
-        """The Maxwellian f(v), with unit integral."""
+        """f(v) = exp(−v²/2T)/√(2πT), in 1/v_dyn (Eq. 7)."""
         variance = self.temperature
         return np.exp(-(numbers("v", v) ** 2) / (2 * variance)) / math.sqrt(2 * math.pi * variance)
 
@@ -145,49 +175,73 @@ class Equilibrium:
         Parameters
         ----------
         seed : int or sequence of int
+            NumPy reads a seed as a list of 32-bit words, padded with zeros to four. So 1, [1] and
+            [1, 0] are one seed, and so are 2³² and [0, 1]. Sequences of one length, with entries
+            below 2³², never collide.
         draw : {"scaled", "balanced", "unscaled"}
             "scaled" draws positions and velocities independently, then scales the velocities to
             give exactly this energy. "balanced" also puts N/2 sheets in each half of the box.
             "unscaled" keeps the velocities as drawn, so the energy varies.
         """
-        return draw_state(self, particles, seed, draw)
+        return draw_state(self, particles, seed=seed, draw=draw)
+
+
+def _within(n: int, name: str, value: float, span: tuple[float, float]) -> float:
+    value = number(name, value)
+    low, high = span
+    if low < value < high:
+        return value
+    message = f"equilibrium {n} needs {low:.7g} < {name} < {high:.7g}, not {value:.7g}"
+    if name == "energy" and n != 0:
+        message += f" (it tends to {lowest_energy(n):.4g} as T → 0)"
+    raise ValueError(message)
+
+
+def _depth_at(quantity: Callable[[float], float], target: float, critical: float) -> float:
+    """The depth at which a quantity, which is `critical` at depth 0, has fallen to `target`."""
+
+    def excess(depth: float) -> float:
+        return (quantity(depth) if depth else critical) - target
+
+    return brentq(excess, a=0, b=MAX_DEPTH, xtol=1e-15, maxiter=500)
+
+
+def _at_energy(n: int, energy: float) -> Equilibrium:
+    if n == 0:
+        energy = _within(n, "energy", energy, span=(lowest_energy(0), HOTTEST))
+        temperature = 2 * (energy - lowest_energy(0)) * ENERGY_UNIT
+        return Equilibrium(n, temperature=temperature, energy=energy, depth=0.0)
+    span = _averages(n, MAX_DEPTH).energy, critical_energy(n)
+    energy = _within(n, "energy", energy, span=span)
+    depth = _depth_at(lambda depth: _averages(n, depth).energy, energy, critical_energy(n))
+    return Equilibrium(n, temperature=_averages(n, depth).temperature, energy=energy, depth=depth)
+
+
+def _at_temperature(n: int, temperature: float) -> Equilibrium:
+    if n == 0:
+        temperature = _within(n, "temperature", temperature, span=(0, HOTTEST))
+        energy = lowest_energy(0) + temperature / 2 / ENERGY_UNIT
+        return Equilibrium(n, temperature=temperature, energy=energy, depth=0.0)
+    critical = critical_temperature(n)
+    span = _averages(n, MAX_DEPTH).temperature, critical
+    temperature = _within(n, "temperature", temperature, span=span)
+    depth = _depth_at(lambda depth: _averages(n, depth).temperature, temperature, critical)
+    energy = round(_averages(n, depth).energy, PORTABLE_DIGITS)  # samples have exactly this energy
+    return Equilibrium(n, temperature=temperature, energy=energy, depth=depth)
 
 
 def equilibrium(
     n: int, energy: float | None = None, *, temperature: float | None = None
 ) -> Equilibrium:
-    """Equilibrium n at a given energy or temperature.
+    """Equilibrium n, which solves Eq. 9, at an energy in ``|E_c1|`` or a temperature in v_dyn².
 
     n = 0 is homogeneous, n = 1 and −1 have one peak, on the left or the right wall, n = 2 has a
     peak on each wall, and so on. State ±n exists only below `critical_energy` (n); elsewhere a
     ValueError gives the valid range.
     """
-    n = whole("n", n, -1000, 1000)
-    if (energy is None) == (temperature is None):
-        raise ValueError("give either energy or temperature, and not both")
-    by_energy = energy is not None
-    name = "energy" if by_energy else "temperature"
-    target = number(name, energy if by_energy else temperature)
-    if n == 0:
-        low, high = lowest_energy(0) if by_energy else 0.0, 1e12
-    else:
-        low = _averages(n, MAX_DEPTH)[by_energy]
-        high = critical_energy(n) if by_energy else critical_temperature(n)
-    if not low < target < high:
-        limit = f" (it tends to {lowest_energy(n):.4g} as T → 0)" if by_energy and n else ""
-        raise ValueError(
-            f"equilibrium {n} needs {low:.7g} < {name} < {high:.7g}, not {target:.7g}{limit}"
-        )
-    if n == 0:
-        if by_energy:
-            return Equilibrium(0, 2 * (target - low) * ENERGY_UNIT, target, 0.0)
-        return Equilibrium(0, target, lowest_energy(0) + target / 2 / ENERGY_UNIT, 0.0)
-
-    def excess(depth: float) -> float:
-        return (_averages(n, depth)[by_energy] if depth else high) - target
-
-    depth = brentq(excess, 0, MAX_DEPTH, xtol=1e-15, maxiter=500)
-    if by_energy:
-        return Equilibrium(n, _averages(n, depth)[0], target, depth)
-    # Samples have exactly this energy, so drop the digits that depend on the CPU.
-    return Equilibrium(n, target, round(_averages(n, depth)[1], 10), depth)
+    n = whole("n", n, -MAX_SLOPES, MAX_SLOPES)
+    if energy is not None and temperature is None:
+        return _at_energy(n, energy)
+    if temperature is not None and energy is None:
+        return _at_temperature(n, temperature)
+    raise ValueError("give either energy or temperature, and not both")

@@ -1,4 +1,4 @@
-"""What runs do around their transition: they change sides, or their two peaks merge."""
+"""What the peaks of a run do: one wanders from wall to wall, or two merge."""
 
 import math
 from typing import NamedTuple
@@ -12,6 +12,18 @@ from .state import State
 from .statistics import Estimate, bootstrap
 from .theory.estimates import FLUX_FACTOR, mass_flux
 from .transitions import passage
+from .units import Array
+
+# These define stored results, so a change to one needs `make data` from an empty file.
+LOOK_EVERY = 2  # t_dyn; a peak needs longer than this to cross the box
+WALL = 0.1  # the width in which a peak on a wall has most of its mass
+EMPTY = 0.5  # a wall with less than this density has lost its peak
+HEAD_START = 20  # t_dyn; the merger is looked for from this long before the transition
+BATCH = 50  # t_dyn searched at a time
+LATEST = 1000  # t_dyn; a merger is given up this long after twice the transition time
+AROUND, DURING = 30, 10  # t_dyn from the merger; the masses are averaged between the two
+FINELY = 0.25  # t_dyn between looks at the merger
+FLUX_POINTS = 101  # in the fit of the early flux
 
 
 class Wandering(NamedTuple):
@@ -24,20 +36,22 @@ class Wandering(NamedTuple):
 def side_changes(mass_left: pd.Series, energy: float) -> pd.Index:
     """The times at which M_L comes nearer to n = 1 than to n = 0 after n = −1, or the reverse."""
     excess = mass_left - 0.5
-    side = excess[excess.abs() > (equilibrium(1, energy).mass_left - 0.5) / 2] > 0
-    return side.index[1:][side.to_numpy()[1:] != side.to_numpy()[:-1]]
+    halfway = (equilibrium(1, energy).mass_left - 0.5) / 2
+    decided = excess[excess.abs() > halfway]
+    on_the_left = decided.to_numpy() > 0
+    return decided.index[1:][on_the_left[1:] != on_the_left[:-1]]
 
 
 def wandering(state: State, start: Equilibrium, max_time: float, engine: str) -> Wandering:
     """Count the `side_changes` of a run, looking every 2 t_dyn. A measure for `ensemble`."""
-    run = history(state, np.arange(0, max_time + 1e-9, 2), engine)
+    run = history(state, range(0, math.floor(max_time) + 1, LOOK_EVERY), engine)
     flips = side_changes(run.mass_left, start.energy)
     return Wandering(len(flips), float(max(flips, default=0)))
 
 
 def wall_density(state: State) -> float:
-    """The mean density within 0.1 of a wall, at the wall where it is lower."""
-    return float(min(np.mean(state.x < 0.1), np.mean(state.x > 0.9)) / 0.1)
+    """The mean density within L/10 of a wall, at the wall where it is lower."""
+    return float(min(np.mean(state.x < WALL), np.mean(state.x > 1 - WALL)) / WALL)
 
 
 def merger_time(state: State, transition: float, engine: str = "auto") -> float:
@@ -46,10 +60,12 @@ def merger_time(state: State, transition: float, engine: str = "auto") -> float:
     A fluctuation meets the paper's criterion well before this. The search starts 20 t_dyn before
     the `transition`, and `state` is the run at any earlier whole t_dyn.
     """
-    for begin in range(max(math.floor(transition) - 20, 0), math.ceil(2 * transition) + 1000, 50):
-        seen = snapshots(state, range(begin, begin + 50), engine)
-        if emptied := [one.time for one in seen if wall_density(one) < 0.5]:
-            return emptied[0]
+    first = max(math.floor(transition) - HEAD_START, 0)
+    for begin in range(first, math.ceil(2 * transition) + LATEST, BATCH):
+        seen = snapshots(state, range(begin, begin + BATCH), engine)
+        for one in seen:
+            if wall_density(one) < EMPTY:
+                return one.time
         state = seen[-1]
     raise ValueError(f"no wall has emptied by t = {state.time:g}; use more particles")
 
@@ -71,30 +87,45 @@ class Merger(NamedTuple):
     duration: float
 
 
+def _fall_time(times: Array, density: Array, moment: float) -> float:
+    """The time from ¼ to ¾ of the fall of a wall's density, around the `moment` of the merger."""
+    high = density[times <= max(moment - DURING, 0)].mean()
+    low = density[times >= moment + DURING].mean()
+    quarter = (high - low) / 4
+    end = times[np.argmax((density <= low + quarter) & (times > moment - DURING))]
+    begin = max(times[(density >= high - quarter) & (times < end)], default=times[0])
+    return float(end - begin)
+
+
 def merger(state: State, start: Equilibrium, max_time: float, engine: str) -> Merger:
     """Find a run's transition, then replay the run to dissect it. A measure for `ensemble`."""
-    time, reached, *_ = passage(state, start, max_time, engine)
+    time, reached, *_ = passage(state, start, max_time=max_time, engine=engine)
     if not reached:
-        return Merger(time, False, 0, 0, 0, 0)
-    early = np.linspace(0, time / 2, 101)
-    *waiting, near = snapshots(state, [*early, max(math.floor(time) - 50, 0)], engine)
+        return Merger(time, reached, flux=0.0, delay=0.0, mass_before=0.0, duration=0.0)
+    early = np.linspace(0, time / 2, FLUX_POINTS)
+    shortly_before = max(math.floor(time) - HEAD_START - AROUND, 0)
+    *waiting, near = snapshots(state, [*early, shortly_before], engine)
     moment = merger_time(near, time, engine)
-    late = np.arange(max(moment - 30, 0), moment + 30, 0.25)
+    late = np.arange(max(moment - AROUND, 0), moment + AROUND, FINELY)
     merging = snapshots(near, late, engine)
 
-    before, after = late <= max(moment - 10, 0), late >= moment + 10
-    left, drifting = (np.array([one.mass_left for one in run]) for run in (merging, waiting))
-    loser, drifting = (left, drifting) if left[after].mean() < 0.5 else (1 - left, 1 - drifting)
-    flux = float(f"{-np.polyfit(early, drifting, 1)[0]:.4g}")
-    density = np.array([wall_density(one) for one in merging])
-    high, low = density[before].mean(), density[after].mean()
-    end = late[np.argmax((density <= low + (high - low) / 4) & (late > moment - 10))]
-    begin = max(late[(density >= high - (high - low) / 4) & (late < end)], default=late[0])
-    mass_before = round(float(loser[before].mean()), 4)
-    return Merger(time, True, flux, round(moment - time, 1), mass_before, float(end - begin))
+    early_mass = np.array([one.mass_left for one in waiting])
+    late_mass = np.array([one.mass_left for one in merging])
+    if late_mass[late >= moment + DURING].mean() >= 0.5:  # it is the right peak that loses
+        early_mass = 1 - early_mass
+        late_mass = 1 - late_mass
+    slope = np.polyfit(early, early_mass, 1)[0]
+    return Merger(  # rounded to the digits that every CPU agrees on
+        time,
+        reached,
+        flux=float(f"{-slope:.4g}"),
+        delay=round(moment - time, 1),
+        mass_before=round(float(late_mass[late <= max(moment - DURING, 0)].mean()), 4),
+        duration=_fall_time(late, np.array([wall_density(one) for one in merging]), moment),
+    )
 
 
 def flux_factor(mergers: pd.DataFrame) -> Estimate:
-    """The factor in place of the paper's 0.2 that gives the mean flux of a `merger` ensemble."""
+    """The factor in place of the 0.2 of Eq. 62 that gives the mean flux of a `merger` ensemble."""
     predicted = FLUX_FACTOR * mass_flux(mergers.energy.iloc[0], mergers.particles.iloc[0])
     return (bootstrap(np.mean, mergers.flux[mergers.reached]) / predicted).inverse()

@@ -1,5 +1,6 @@
 """The book's panels, in one style. Line styles follow the paper's captions."""
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -17,7 +18,7 @@ from .statistics import Estimate, mean_time
 
 # Okabe and Ito's palette, which survives colour blindness.
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
-BLUE, RED, GREEN = COLOURS[:3]
+BLUE, RED, GREEN, PINK, ORANGE, SKY = COLOURS
 TIME = r"$t\ /\ t_\mathrm{dyn}$"
 ENERGY = r"$E\ /\ |E_{c1}|$"
 POSITION = r"$x\ /\ L$"
@@ -27,84 +28,147 @@ STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.titlesize": "medium",
-    "legend.fontsize": "small",
-    "legend.edgecolor": "none",
-    "lines.linewidth": 1.3,
-    "lines.markersize": 4.5,
 }
+
+# In inches. A narrow figure has letters that are still legible on a phone.
+NARROW, WIDE = 5.6, 7.2
+ROW, TITLE = 2.7, 0.7
+BINS = 30  # as in the paper
+THERMAL_SPEEDS = 4  # shown on a velocity axis
+HEADROOM = 1.3  # above the highest equilibrium curve, for the noise of a histogram
+SHIFT = 0.04  # in |E_c1|; two-stage runs stand this far to the right, as in the paper
+
+ENERGIES = [  # from top to bottom, with the paper's line style for their levels
+    ("self_gravity", r"$\Phi$", "--", BLUE),
+    ("kinetic", "$K$", "-", RED),
+    ("external", "$V$", ":", GREEN),
+]
 
 Panel = Callable[[Axes, State, Sequence[Equilibrium]], None]
 
 
-def panels(count: int, title: str = "", columns: int = 2, **sharing: Any) -> tuple[Figure, Any]:
-    """A figure and a flat list of its axes."""
-    matplotlib.rcParams.update(STYLE)
-    columns = min(count, columns)
-    rows = -(-count // columns)
-    figure = Figure((6.5 if columns == 1 else 9, 0.9 + 3 * rows), layout="constrained")
+def ink() -> Any:
+    """The colour of text: black, or white under a dark style."""
+    return matplotlib.rcParams["text.color"]
+
+
+def _figure(rows: float, columns: int, title: str) -> Figure:
+    figure = Figure((NARROW if columns == 1 else WIDE, TITLE + ROW * rows), layout="constrained")
     figure.suptitle(title)
-    axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
+    return figure
+
+
+def panels(count: int, title: str = "", columns: int = 2, **sharing: Any) -> tuple[Figure, Any]:
+    """A figure and a flat list of its axes. Matplotlib's own settings are left as they are."""
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    figure = _figure(rows, columns, title)
+    with matplotlib.rc_context(STYLE):
+        axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
     for spare in axes[count:]:
         spare.remove()
     return figure, list(axes[:count])
 
 
+def legend(figure: Figure, columns: int = 4) -> None:
+    """One legend for all panels, below them, where it hides nothing."""
+    handles = {}
+    for axes in figure.axes:
+        lines, labels = axes.get_legend_handles_labels()
+        handles.update(zip(labels, lines, strict=True))
+    figure.legends.clear()
+    figure.legend(
+        list(handles.values()),
+        list(handles),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
+    )
+
+
 def setting(energy: float, particles: int | None = None) -> str:
     """N and E, for a title."""
-    return f"$N = {particles}$, " * bool(particles) + rf"$E = {energy:g}\,|E_{{c1}}|$"
+    level = rf"$E = {energy:g}\,|E_{{c1}}|$"
+    return f"$N = {particles}$, {level}" if particles else level
 
 
 def evolution(start: Equilibrium, title: str, *histories: pd.DataFrame) -> Figure:
-    """Energies and masses in time, with their levels in `start` and n = ±1: a row per history."""
-    figure, grid = panels(2 * len(histories), title)
-    for left, right, history in zip(grid[::2], grid[1::2], histories, strict=True):
-        _evolution(left, right, history, start)
+    """Energies and masses in time, with their levels in `start` and n = ±1: a row per history.
+
+    Each energy has a strip with its own scale. The masses are in the second of a row's axes.
+    """
+    figure = _figure(1.4 * len(histories), 2, title)
+    for row, history in zip(figure.add_gridspec(len(histories)), histories, strict=True):
+        grid = row.subgridspec(4, 2, height_ratios=[3, 3, 3, 1])
+        with matplotlib.rc_context(STYLE):
+            top = figure.add_subplot(grid[0, 0])
+            masses = figure.add_subplot(grid[:, 1])
+            strips = [top, *(figure.add_subplot(grid[at, 0], sharex=top) for at in (1, 2, 3))]
+        _energies(strips, history, start)
+        _masses(masses, history, equilibrium(1, start.energy))
+        for axes in strips[-1], masses:
+            axes.set(xlabel=TIME, xlim=(0, history.index[-1]))
+            axes.locator_params("x", nbins=4)
     return figure
 
 
-def _evolution(left: Axes, right: Axes, history: pd.DataFrame, start: Equilibrium) -> None:
+def _energies(strips: list[Axes], history: pd.DataFrame, start: Equilibrium) -> None:
     goal = equilibrium(1, start.energy)
     end = history.index[-1]
-    labelled: list[tuple[str, float]] = []  # levels that are close share a label
-    parts = [("kinetic", "$K$", "-"), ("self_gravity", r"$\Phi$", "--"), ("external", "$V$", ":")]
-    for (name, symbol, style), colour in zip(parts, COLOURS, strict=False):
-        left.plot(history[name], color=colour, lw=0.8, label=symbol)
+    *parts, total = strips
+    for axes, (name, symbol, style, colour) in zip(parts, ENERGIES, strict=True):
+        axes.plot(history[name], color=colour, lw=0.8, label=symbol)
         levels = {str(start.n): getattr(start, name), "±1": getattr(goal, name)}
         for n, level in levels.items():
-            left.plot([0, end], [level, level], "k", ls=style, lw=0.8, label=f"_{name}, n = {n}")
-            side = "bottom" if level == max(levels.values()) else "top"
-            if not any(n == other and abs(level - at) < 0.5 for other, at in labelled):
-                left.text(end, level, f" $n={n}$", va=side, size="x-small")
-                labelled.append((n, level))
-    left.plot(history.energy, color=COLOURS[3], label="$E$")
-    left.set(xlabel=TIME, ylabel=r"energy / $|E_{c1}|$", xlim=(0, end))
-    left.legend(ncols=4, loc="center", bbox_to_anchor=(0.5, 0.58), columnspacing=1)
-    right.plot(history.mass_left, "--", lw=0.8, label="$M_L$")
-    right.plot(1 - history.mass_left, "-", lw=0.8, label="$M_R$")
-    right.plot([0, end], [goal.mass_left] * 2, "k", lw=0.8, label=r"$n=\pm1$")
-    right.plot([0, end], [1 - goal.mass_left] * 2, "k", lw=0.8, label="_lesser mass, n = ±1")
-    right.set(xlabel=TIME, ylabel="mass / $M$", xlim=(0, end), ylim=(0, 1.1))
-    right.legend(ncols=3, loc="upper center")
-    for axes in left, right:
-        axes.locator_params("x", nbins=5)
+            label = f"_{name}, n = {n}"
+            axes.plot([0, end], [level, level], color=ink(), ls=style, lw=0.8, label=label)
+            axes.text(end, level, f" $n={n}$", va="center", size="small")
+        axes.set_ylabel(symbol + r"$\ /\ |E_{c1}|$")
+        axes.margins(y=0.12)
+        axes.tick_params(labelbottom=False)
+    total.plot(history.energy, color=PINK, label="$E$")
+    total.set(ylabel="$E$", yticks=[start.energy], ylim=(start.energy - 0.1, start.energy + 0.1))
+
+
+def _masses(axes: Axes, history: pd.DataFrame, goal: Equilibrium) -> None:
+    span = [0, history.index[-1]]
+    axes.plot(history.mass_left, "--", lw=0.8, label="$M_L$")
+    axes.plot(1 - history.mass_left, "-", lw=0.8, label="$M_R$")
+    axes.plot(span, [goal.mass_left] * 2, color=ink(), lw=0.8, label=r"$n=\pm1$")
+    axes.plot(span, [1 - goal.mass_left] * 2, color=ink(), lw=0.8, label="_lesser mass, n = ±1")
+    axes.set(ylabel="mass / $M$", ylim=(0, 1))
+    legend_above(axes)
+
+
+def legend_above(axes: Axes) -> None:
+    """A legend in one line above a panel."""
+    axes.legend(
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1),
+        ncols=4,
+        frameon=False,
+        fontsize="small",
+        columnspacing=0.8,
+        handlelength=1.3,
+        handletextpad=0.4,
+    )
 
 
 def _histogram(axes: Axes, values: ArrayLike, span: tuple[float, float]) -> None:
-    counts, edges = np.histogram(values, 30, span)
+    counts, edges = np.histogram(values, BINS, span)
     heights = counts / np.size(values) / np.diff(edges)
     axes.plot(edges, [*heights, heights[-1]], drawstyle="steps-post", label="sheets")
     axes.fill_between(edges, [*heights, heights[-1]], step="post", alpha=0.15)
 
 
 def _fastest(equilibria: Sequence[Equilibrium]) -> float:
-    return 4 * max(eq.temperature for eq in equilibria) ** 0.5
+    return THERMAL_SPEEDS * max(eq.temperature for eq in equilibria) ** 0.5
 
 
 def _mean_field(axes: Axes, grid: ArrayLike, curves: dict[int, Any]) -> None:
-    for (n, curve), colour, dashes in zip(curves.items(), ["k", RED], [2, 5], strict=False):
+    for (n, curve), colour, dashes in zip(curves.items(), [ink(), RED], [2, 5], strict=False):
         axes.plot(grid, curve, color=colour, dashes=(dashes, 1.5), label=f"$n={n}$")
-    axes.set_ylim(0, 1.3 * max(curve.max() for curve in curves.values()))
+    axes.set_ylim(0, HEADROOM * max(curve.max() for curve in curves.values()))
 
 
 def density(axes: Axes, state: State, equilibria: Sequence[Equilibrium]) -> None:
@@ -141,9 +205,9 @@ def gallery(
     figure, grid = panels(len(states), title)
     for axes, state in zip(grid, states, strict=True):
         panel(axes, state, equilibria)
-        axes.set_title(_clock(state))
+        axes.set_title(_clock(state), size="medium")
     if panel is not phase_space:
-        grid[0].legend()
+        legend(figure)
     return figure
 
 
@@ -152,23 +216,25 @@ def portrait(state: State, equilibria: Sequence[Equilibrium]) -> Figure:
     figure, grid = panels(3, _clock(state), columns=3)
     for axes, panel in zip(grid, [phase_space, density, velocities], strict=True):
         panel(axes, state, equilibria)
-    grid[2].legend(loc="upper right")
+    grid[2].legend(loc="upper right", frameon=False, fontsize="x-small", handlelength=1.2)
     figure.set_layout_engine(None)  # so that nothing jumps between frames
-    figure.set_size_inches(9, 3.2)
-    figure.subplots_adjust(0.08, 0.16, 0.98, 0.9, wspace=0.33)
+    figure.set_size_inches(WIDE, ROW)
+    figure.subplots_adjust(left=0.1, bottom=0.19, right=0.98, top=0.88, wspace=0.45)
     return figure
 
 
 def estimates(axes: Axes, points: dict[Any, Estimate], style: str = "o", **options: Any) -> None:
     """Values with their intervals, and an arrow on each lower limit."""
     x, found = list(points), list(points.values())
-    colour = axes.plot(x, [one.value for one in found], style, **options)[0].get_color()
+    options.setdefault("ms", 4.5)
+    [line] = axes.plot(x, [one.value for one in found], style, **options)
+    colour = line.get_color()
     for name in "low", "high":
         ends = [getattr(one, name) for one in found]
-        axes.plot(x, ends, "_", color=colour, label=f"_{options.get('label')}, {name}")
+        axes.plot(x, ends, "_", color=colour, ms=4.5, label=f"_{options.get('label')}, {name}")
     for at, one in points.items():
         if np.isfinite(one.high):
-            axes.vlines(at, one.low, one.high, colour, lw=1)
+            axes.vlines(at, one.low, one.high, color=colour, lw=1)
         if one.cut_off:  # beside the bar, where it hides no run
             axes.annotate(
                 "↑", (at, one.value), (2, 0), textcoords="offset points", color=colour, size=13
@@ -176,18 +242,25 @@ def estimates(axes: Axes, points: dict[Any, Estimate], style: str = "o", **optio
 
 
 def passages(axes: Axes, runs: pd.DataFrame, two_stage: bool = False) -> None:
-    """Each run's transition time against energy, and their mean."""
+    """Each run's transition time against energy, in a pale colour, and their mean in a dark one."""
     if runs.empty:
         return
-    marker, line, colour, shift = ("s", "--", RED, 0.03) if two_stage else ("x", "-", BLUE, 0)
-    kind = "two-stage " * two_stage
-    for reached, symbol, name in (True, marker, "runs"), (False, "^", "runs cut off"):
-        if len(some := runs[runs.reached == reached]):
-            look: dict[str, Any] = {"color": colour, "mfc": "none", "mew": 0.6, "alpha": 0.5}
-            look = look if reached else {"color": GREEN, "ms": 6, "zorder": 3}
-            axes.plot(some.energy + shift, some.time, symbol, label=kind + name, **look)
-    means = {group.energy.iloc[0] + shift: mean_time(group) for _, group in runs.groupby("energy")}
-    estimates(axes, means, line, color="#7a2e00" if two_stage else "k", label=f"{kind}mean")
+    if two_stage:
+        kind, marker, line, shift = "two-stage ", "s", "--", SHIFT
+        pale, dark = ORANGE, RED
+    else:
+        kind, marker, line, shift = "", "x", "-", 0.0
+        pale, dark = SKY, ink()
+    ended, cut_off = runs[runs.reached], runs[~runs.reached]
+    if len(ended):
+        look: dict[str, Any] = {"color": pale, "mfc": "none", "mew": 0.6, "ms": 3.5, "zorder": 1}
+        axes.plot(ended.energy + shift, ended.time, marker, label=f"{kind}runs", **look)
+    if len(cut_off):
+        axes.plot(
+            cut_off.energy + shift, cut_off.time, "^", color=GREEN, label=f"{kind}runs cut off"
+        )
+    means = {energy + shift: mean_time(group) for energy, group in runs.groupby("energy")}
+    estimates(axes, means, line, color=dark, label=f"{kind}mean")
     axes.set(xlabel=ENERGY, yscale="log")
 
 

@@ -1,4 +1,4 @@
-"""What the particles do, in the quantities that `oscsim.theory` predicts."""
+"""Rates measured on the sheets, to set against `oscsim.theory`: growth, diffusion and escape."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,10 @@ from scipy.special import ndtri
 
 from ._support.checks import number, whole
 from ._support.threads import parallel
-from .ensembles import realization
 from .equilibria import Equilibrium, equilibrium
+from .realizations import MAX_RUNS, realization
 from .runs import evolve, trajectories
+from .sampling import uniform
 from .state import MAX_PARTICLES, State
 from .statistics import Estimate, bootstrap, ratio
 from .units import Array
@@ -18,7 +19,14 @@ from .units import Array
 RIPPLE = 5e-4  # the amplitude given to a mode
 WINDOW = (3 * RIPPLE, 10 * RIPPLE)  # where its growth is fitted: after transients, and still linear
 LAGS = (8, 16)  # in t_dyn: a few orbits, but far less than the time to cross the well
-BINS = 10
+BINS = 10  # of ε/barrier
+QUIET_FROM = 1000  # fewer sheets cannot hold so faint a ripple
+GOLDEN = (5**0.5 - 1) / 2  # its multiples fill an interval more evenly than any others
+RIPPLE_STEP = 0.25  # in t_dyn; no mode grows by more than a third in this time
+RIPPLE_WAIT = 60  # in t_dyn; by then even a quiet start has bred shot noise
+MAX_POINTS = 5e7  # sheets times t_dyn in one run of `transport`, to fit in memory
+HOP_LOOKS = 600  # at each run; a sheet stays in a core for longer than their spacing
+LOPSIDED = 0.1  # peaks whose masses are this far from ½ no longer stand for equilibrium 2
 
 
 def ripple(n: int, energy: float, particles: int, shift: float) -> pd.Series:
@@ -28,19 +36,19 @@ def ripple(n: int, energy: float, particles: int, shift: float) -> pd.Series:
     velocities follow a golden-ratio sequence that begins at `shift`.
     """
     wavenumber = np.pi * whole("n", n, 1)
-    rank = np.arange(whole("particles", particles, 1000, MAX_PARTICLES))
+    rank = np.arange(whole("particles", particles, QUIET_FROM, MAX_PARTICLES))
     lattice = (rank + 0.5) / rank.size
-    v = ndtri((shift + rank * (5**0.5 - 1) / 2) % 1) * equilibrium(0, energy).temperature ** 0.5
+    v = ndtri((shift + rank * GOLDEN) % 1) * equilibrium(0, energy).temperature ** 0.5
     x = lattice - 2 * RIPPLE / wavenumber * np.sin(wavenumber * lattice)
     state = State(x.round(9), v.round(9))  # rounding drops the digits that depend on the CPU
     amplitude = {}
-    while state.time <= 60:
+    while state.time <= RIPPLE_WAIT:
         amplitude[state.time] = abs(np.cos(wavenumber * state.x).mean())
         if amplitude[state.time] > WINDOW[1]:
             return pd.Series(amplitude)
-        state = evolve(state, 0.25)
+        state = evolve(state, RIPPLE_STEP)
     raise ValueError(
-        f"mode {n} did not grow tenfold in 60 t_dyn at energy {energy}; lower the energy"
+        f"mode {n} did not grow tenfold in {RIPPLE_WAIT} t_dyn at energy {energy}; lower the energy"
     )
 
 
@@ -48,11 +56,12 @@ def mode_growth(n: int, energy: float, particles: int, realizations: int, seed: 
     """The mean rate at which a `ripple` grows through `WINDOW`."""
 
     def rate(shift: float) -> float:
-        curve = ripple(n, energy, particles, shift)
+        curve = ripple(n, energy, particles=particles, shift=shift)
         linear = curve.loc[curve.index[curve < WINDOW[0]][-1] :]
         return float(np.polyfit(linear.index, np.log(linear), 1)[0])
 
-    shifts = np.random.default_rng(seed).random(whole("realizations", realizations, 1))
+    random = np.random.PCG64(whole("seed", seed, 0))
+    shifts = uniform(random, whole("realizations", realizations, 1, MAX_RUNS))
     return bootstrap(np.mean, parallel(rate, shifts.tolist()))
 
 
@@ -64,17 +73,17 @@ def orbit_energies(eq: Equilibrium, x: Array, v: Array) -> Array:
 def transport(
     energy: float, particles: int, realizations: int, seed: int, duration: float
 ) -> tuple[dict[float, Estimate], dict[float, Estimate]]:
-    """N times the drift and the diffusion of ε in equilibrium 2, in ten bins of ε/barrier.
+    """N times the drift and the diffusion of ε (Eqs. 42 and 43) in equilibrium 2, by ε/barrier.
 
     Each is the growth of a moment of Δε between two lags. That removes the part of Δε that comes
     and goes with the fluctuating potential. The draws are balanced, as the theory's state is.
     """
     eq = equilibrium(2, energy)
-    longest = 5e7 / whole("particles", particles, 2, MAX_PARTICLES)  # to fit in memory
+    longest = MAX_POINTS / whole("particles", particles, 2, MAX_PARTICLES)
     times = np.arange(number("duration", duration, 2 * LAGS[1], longest))
 
     def sums(index: int) -> list[np.ndarray]:
-        state = realization(2, energy, particles, seed, index, "balanced")
+        state = realization(2, energy, particles, seed=seed, index=index, draw="balanced")
         epsilon = orbit_energies(eq, *trajectories(state, times))
         start = epsilon[: -LAGS[1]]
         short, long = (epsilon[lag : lag + len(start)] - start for lag in LAGS)
@@ -82,15 +91,14 @@ def transport(
         moments = [np.full(start.shape, LAGS[1] - LAGS[0]), long - short, long**2 - short**2]
         return [np.bincount(bins, moment.ravel(), BINS)[:BINS] for moment in moments]
 
-    exposure, *moments = np.transpose(parallel(sums, range(realizations)), (1, 2, 0))
-    drift, diffusion = (
-        {
-            (k + 0.5) / BINS: ratio(particles * moment[k], exposure[k])
-            for k in range(BINS)
-            if exposure[k].any()
-        }
-        for moment in moments
-    )
+    runs = range(whole("realizations", realizations, 1, MAX_RUNS))
+    exposure, first, second = np.transpose(parallel(sums, runs), (1, 2, 0))  # each is [bin, run]
+    drift, diffusion = {}, {}
+    for k in range(BINS):
+        if exposure[k].any():
+            level = (k + 0.5) / BINS
+            drift[level] = ratio(particles * first[k], exposure[k])
+            diffusion[level] = ratio(particles * second[k], exposure[k])
     return drift, diffusion
 
 
@@ -107,20 +115,23 @@ def hopping(state: State, start: Equilibrium, max_time: float, engine: str) -> H
     Counting starts at a quarter of `max_time`, because a hop takes time. It ends early if either
     side holds 60% of the mass.
     """
-    times = np.linspace(0, max_time, 601)
+    times = np.linspace(0, max_time, HOP_LOOKS + 1)
     x, v = trajectories(state, times, engine)
-    left, in_core = x < 0.5, orbit_energies(start, x, v) < start.temperature
-    home, hops, watched = left[0], 0, 0
+    left = x < 0.5
+    in_core = orbit_energies(start, x, v) < start.temperature
+    home = left[0]  # whether the core that a sheet last visited is the left one
+    hops = watched = 0
     for look in range(1, times.size):
-        if abs(left[look].mean() - 0.5) >= 0.1:
+        if abs(left[look].mean() - 0.5) >= LOPSIDED:
             break
         arrived = in_core[look] & (left[look] != home)
         home = home ^ arrived
         if look > times.size // 4:
-            hops, watched = hops + int(arrived.sum()), watched + 1
-    return Hopping(hops, round(watched * max_time / 600, 6))
+            hops += int(arrived.sum())
+            watched += 1
+    return Hopping(hops, round(watched * max_time / HOP_LOOKS, 6))
 
 
 def hop_time(runs: pd.DataFrame) -> Estimate:
-    """τ from an ensemble of `hopping`, at the rate 1/2τ for each particle."""
+    """τ (Eq. 54) in t_dyn from an ensemble of `hopping`, at the rate 1/2τ for each particle."""
     return ratio(2 * runs.hops, runs.particles * runs.watched).inverse()

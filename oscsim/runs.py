@@ -2,71 +2,90 @@
 
 import math
 from collections.abc import Callable
-from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._support.checks import choice, number, numbers
-from ._support.threads import interruptibly, progress
+from ._support.checks import MAX_VALUES, choice, listed, number
+from ._support.progress import progress
+from ._support.threads import interruptibly
 from .engines import ENGINES, grid
 from .state import MAX_TIME, State
 from .units import Array
 
-Record = TypeVar("Record")
-
 OBSERVABLES = ["energy", "kinetic", "self_gravity", "external", "mass_left", "crossings"]
+REFINE_RANGE = (0.25, 1000)  # a coarser sweep always gives up, and a finer one is at rounding
+WORK_PER_UPDATE = 10_000_000  # N² t between updates of the progress bar: some 20 ms
+OVERHEAD = 10  # a step costs as much as if there were this many more sheets
+
+
+def _checked(state: State, times: ArrayLike, keep_sheets: bool = False) -> list[float]:
+    """The times as a list, if they lie ahead and what is kept at them fits in memory."""
+    if getattr(times, "ndim", 1) > 1:
+        raise ValueError(f"times must be a flat sequence, not of shape {np.shape(times)}")
+    when = listed("times", times)
+    if keep_sheets and len(when) * state.x.size > MAX_VALUES:
+        raise ValueError(
+            f"{state.x.size:,} sheets at {len(when):,} times would not fit in memory. Their "
+            f"product must be at most {MAX_VALUES:,}; ask for fewer times in one call"
+        )
+    return [number("a time on the state's clock", time, state.time, MAX_TIME) for time in when]
 
 
 def _observe(
     state: State,
-    times: ArrayLike,
-    record: Callable[[Array, float, int], Record],
+    times: list[float],
+    record: Callable[[int, Array, int], None],
     engine: str,
     refine: float = 1.0,
     labelled: bool = False,
-) -> list[Record]:
-    """``record(sheets, time, crossings)`` at each of the times."""
-    choice("engine", engine, ENGINES)
-    when = np.atleast_1d(numbers("times, on the state's clock,", times, state.time, MAX_TIME))
-    if when.ndim != 1:
-        raise ValueError(f"times must be a flat sequence, not of shape {when.shape}")
+) -> None:
+    """Call ``record(i, sheets, crossings)`` at each of the ``times[i]``."""
     size = state.x.size
-    refine = grid.sweeping(engine, size, number("refine", refine, 0.25, 1000))
-    stride = max(1, 10_000_000 // (size + 10) ** 2)  # whole steps between updates of the bar
+    method = grid.sweeping(choice("engine", engine, ENGINES), size, refine)
+    stride = max(1, WORK_PER_UPDATE // (size + OVERHEAD) ** 2)
 
-    def run(stop: Array) -> list[Record]:
-        sheets = np.array([state.x, state.v, np.arange(size)][: 2 + labelled])
+    def run(stop: Array) -> None:
+        sheets = np.array([state.x, state.v])
+        if labelled:
+            sheets = np.vstack([sheets, np.arange(size)])
         now, crossings = state.time, state.crossings
-        records = {}
-        for time in sorted(set(when.tolist())):
-            while now < math.floor(time) and not stop[0]:
+        for i in sorted(range(len(times)), key=lambda i: times[i]):
+            while now < math.floor(times[i]) and not stop[0]:
                 if now % 1:  # join the grid
                     ahead = math.ceil(now)
-                    sheets, more = grid.step(sheets, ahead - now, refine, stop)
+                    sheets, more = grid.step(sheets, ahead - now, method, stop)
                 else:
-                    ahead = min(int(now) + stride, math.floor(time))
-                    sheets, more = grid.march(sheets, ahead - int(now), refine, stop)
+                    ahead = min(int(now) + stride, math.floor(times[i]))
+                    sheets, more = grid.march(sheets, ahead - int(now), method, stop)
                 bar.update(ahead - math.floor(now))
-                now, crossings = ahead, crossings + more
-            # Between grid points we look at a copy, so looking never changes the history.
-            seen, more = grid.step(sheets, time - now, refine, stop) if time > now else (sheets, 0)
+                now = ahead
+                crossings += more
+            seen, more = sheets, 0
+            if times[i] > now:  # look at a copy, so that looking never changes the history
+                seen, more = grid.step(sheets, times[i] - now, method, stop)
             if stop[0]:
-                return []
-            records[time] = record(seen, time, crossings + more)
-        return [records[time] for time in when.tolist()]
+                return
+            record(i, seen, crossings + more)
 
-    with progress(math.floor(when.max(initial=0)) - math.floor(state.time), " t_dyn") as bar:
-        return interruptibly(run)
+    steps = math.floor(max(times, default=state.time)) - math.floor(state.time)
+    with progress(steps, " t_dyn") as bar:
+        interruptibly(run)
 
 
-def _state(sheets: Array, time: float, crossings: int) -> State:
-    return State(sheets[0], sheets[1], time, crossings)
+def _states(state: State, times: list[float], engine: str, refine: float = 1.0) -> list[State]:
+    states = [state] * len(times)
+
+    def record(i: int, sheets: Array, crossings: int) -> None:
+        states[i] = State(sheets[0], sheets[1], time=times[i], crossings=crossings)
+
+    _observe(state, times, record, engine=engine, refine=refine)
+    return states
 
 
 def evolve(state: State, duration: float, engine: str = "auto", *, refine: float = 1.0) -> State:
-    """The state `duration` t_dyn later.
+    """The state `duration` t_dyn later, under the paper's Eq. 16.
 
     A run that is split at a whole t_dyn ends in the same bits as an unbroken one.
 
@@ -79,36 +98,44 @@ def evolve(state: State, duration: float, engine: str = "auto", *, refine: float
         Multiplies the number of sweeps, to check convergence.
     """
     end = state.time + number("duration", duration, 0, MAX_TIME - state.time)
-    return _observe(state, end, _state, engine, refine)[0]
+    refine = number("refine", refine, *REFINE_RANGE)
+    return _states(state, [end], engine=engine, refine=refine)[0]
 
 
 def snapshots(state: State, times: ArrayLike, engine: str = "auto") -> list[State]:
-    """The states at the given times, which are on the state's clock and may be in any order."""
-    return _observe(state, times, _state, engine)
+    """The states at the given times, which are in t_dyn on the state's clock, in any order.
+
+    N times the number of times may be at most 250 million, which is 4 GB.
+    """
+    return _states(state, _checked(state, times, keep_sheets=True), engine)
 
 
 def history(state: State, times: ArrayLike, engine: str = "auto") -> pd.DataFrame:
-    """Energies, `mass_left` and `crossings` at the given times: a table indexed by time."""
+    """Energies, `mass_left` and `crossings` at up to ten million times: a table indexed by time."""
+    when = _checked(state, times)
+    rows: list[list[float]] = [[]] * len(when)
 
-    def row(sheets: Array, time: float, crossings: int) -> list[float]:
-        seen = _state(sheets, time, crossings)
-        return [time, *(getattr(seen, name) for name in OBSERVABLES)]
+    def record(i: int, sheets: Array, crossings: int) -> None:
+        seen = State(sheets[0], sheets[1], crossings=crossings)
+        rows[i] = [getattr(seen, name) for name in OBSERVABLES]
 
-    rows = _observe(state, times, row, engine)
-    return pd.DataFrame(rows, columns=["time", *OBSERVABLES]).set_index("time")
+    _observe(state, when, record, engine=engine)
+    return pd.DataFrame(rows, index=pd.Index(when, name="time"), columns=OBSERVABLES)
 
 
 def trajectories(state: State, times: ArrayLike, engine: str = "auto") -> tuple[Array, Array]:
     """Follow each particle through its crossings.
 
     Returns x and v, with a row for each time. Column i is the particle that starts at
-    ``state.x[i]``. The history is the same as that of `snapshots`.
+    ``state.x[i]``. The history and the limit on the size are those of `snapshots`.
     """
+    when = _checked(state, times, keep_sheets=True)
+    x, v = np.empty((2, len(when), state.x.size))
 
-    def unshuffled(sheets: Array, *_: float) -> Array:
-        return sheets[:2, np.argsort(sheets[2])]
+    def record(i: int, sheets: Array, _: int) -> None:
+        labels = sheets[2].astype(int)
+        x[i, labels] = sheets[0]
+        v[i, labels] = sheets[1]
 
-    paths = np.reshape(
-        _observe(state, times, unshuffled, engine, labelled=True), (-1, 2, state.x.size)
-    )
-    return paths[:, 0], paths[:, 1]
+    _observe(state, when, record, engine=engine, labelled=True)
+    return x, v

@@ -7,21 +7,37 @@ differ about once in 1e13 draws.
 
 import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 
-from ._support.checks import choice, whole
+from ._support.checks import choice, several, whole
 from .state import MAX_PARTICLES, State
 from .units import Array
-
-if TYPE_CHECKING:
-    from .equilibria import Equilibrium
 
 Seed = int | Sequence[int]
 
 DRAWS = ("scaled", "balanced", "unscaled")
-ATTEMPTS = 1000
+ATTEMPTS = 1000  # at drawing positions whose potential energy leaves room for any motion
+FASTEST = 8  # in thermal speeds; one Maxwellian sheet in 1e15 is faster
+
+# Trials come in batches of this many for each value, and some more. The bits depend on both.
+TRIALS_PER_VALUE = 4
+SPARE_TRIALS = 64
+
+
+class Thermal(Protocol):
+    """What a draw needs to know of an `Equilibrium`."""
+
+    @property
+    def n(self) -> int: ...
+    @property
+    def energy(self) -> float: ...
+    @property
+    def temperature(self) -> float: ...
+    @property
+    def peak_density(self) -> float: ...
+    def density(self, x: Any) -> Array: ...
 
 
 def uniform(random: np.random.PCG64, size: int) -> Array:
@@ -33,31 +49,37 @@ def _reject(random: np.random.PCG64, size: int, chance: Callable[[Array], Array]
     """`size` numbers between 0 and 1, with a density proportional to `chance` ≤ 1."""
     kept = np.empty(0)
     while kept.size < size:
-        trial = uniform(random, 4 * size + 64)
+        trial = uniform(random, TRIALS_PER_VALUE * size + SPARE_TRIALS)
         test = uniform(random, trial.size)
         kept = np.append(kept, trial[test < chance(trial)])
     return kept[:size]
 
 
-def check_draw(eq: "Equilibrium", size: int, draw: str) -> None:
+def _unit_normal(random: np.random.PCG64, size: int) -> Array:
+    def speed(u: Array) -> Array:
+        return 2 * FASTEST * u - FASTEST
+
+    return speed(_reject(random, size, lambda u: np.exp(-(speed(u) ** 2) / 2)))
+
+
+def check_draw(eq: Thermal, size: int, draw: str) -> None:
     choice("draw", draw, DRAWS)
     if draw == "balanced" and (size % 2 or eq.n % 2):
         raise ValueError(f"a balanced draw needs n and particles even, not {eq.n} and {size}")
 
 
-def draw_state(eq: "Equilibrium", particles: int, seed: Seed, draw: str) -> State:
+def draw_state(eq: Thermal, particles: int, seed: Seed, draw: str) -> State:
     """See `Equilibrium.sample`."""
     size = whole("particles", particles, 1, MAX_PARTICLES)
     check_draw(eq, size, draw)
-    words = [whole("seed", word, 0) for word in np.atleast_1d(np.array(seed, dtype=object))]
-    random = np.random.PCG64(words)
+    random = np.random.PCG64([whole("seed", word, 0) for word in several("seed", seed)])
     for _ in range(ATTEMPTS):
         x = _reject(random, size, lambda x: eq.density(x) / eq.peak_density)
-        # A unit normal, cut at 8σ.
-        v = 16 * _reject(random, size, lambda u: np.exp(-((16 * u - 8) ** 2) / 2)) - 8
+        v = _unit_normal(random, size)
         if draw == "unscaled":
-            return State(x, v * math.sqrt(float(f"{eq.temperature:.9e}")))
-        if draw == "balanced":
+            temperature = float(f"{eq.temperature:.9e}")  # the digits that every CPU agrees on
+            return State(x, v * math.sqrt(temperature))
+        if draw == "balanced":  # fold all into the left half, then mirror every other sheet
             x = np.minimum(x, 1 - x)
             x[::2] = 1 - x[::2]
         drawn = State(x, v)

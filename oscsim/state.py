@@ -4,26 +4,25 @@ import io
 from collections.abc import Sized
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._support.checks import number, numbers, whole
+from ._support.checks import file_path, number, numbers, whole
 from ._support.compiled import kernel
 from ._support.files import write_atomically
 from .units import ENERGY_UNIT, Array
 
-MAX_PARTICLES = 1_000_000
+MAX_PARTICLES = 1_000_000  # one t_dyn of so many takes half an hour
 MAX_SPEED = 1e9  # the clock resolves 1e-16 t_dyn, in which such a sheet moves 1e-7 L
 MAX_TIME = 1e15  # beyond this a double cannot count whole steps
-FORMAT = 1
+FORMAT = 1  # of a saved state
 
 
 @kernel
 def energies(x: Array, v: Array) -> tuple[float, float, float]:
-    """K, Φ and V of sheets ordered by position, in ``|E_c1|``."""
+    """K, Φ and V of sheets ordered by position, in ``|E_c1|`` (Eqs. 5 and 6)."""
     mass = 1.0 / x.size
     kinetic = self_gravity = external = 0.0
     for i in range(x.size):
@@ -67,8 +66,9 @@ class State:
         order = np.lexsort((v, x))
         x, v = x[order], v[order]
         x.flags.writeable = v.flags.writeable = False
-        time, crossings = number("time", time, 0, MAX_TIME), whole("crossings", crossings, 0)
-        self.__dict__.update(x=x, v=v, time=time, crossings=crossings)
+        time = number("time", time, 0, MAX_TIME)
+        crossings = whole("crossings", crossings, 0)
+        self.__dict__.update(x=x, v=v, time=time, crossings=crossings)  # the class is frozen
 
     def __repr__(self) -> str:
         return f"<State of {self.x.size} sheets at t = {self.time:g}, E = {self.energy:.6g}>"
@@ -83,22 +83,22 @@ class State:
 
     @property
     def kinetic(self) -> float:
-        """K, the kinetic energy."""
+        """K = m Σ v²/2, the kinetic energy, in ``|E_c1|`` (Eq. 5)."""
         return energies(self.x, self.v)[0]
 
     @property
     def self_gravity(self) -> float:
-        """Φ, the energy of the sheets' attraction to each other."""
+        """Φ = (m²/2) Σ ``|x − x'|`` over pairs, the sheets' attraction, in ``|E_c1|`` (Eq. 6)."""
         return energies(self.x, self.v)[1]
 
     @property
     def external(self) -> float:
-        """V, the energy in the field of the background."""
+        """V = −(m/2) Σ [(x − ½)² + ¼], due to the background, in ``|E_c1|`` (Eqs. 2 and 5)."""
         return energies(self.x, self.v)[2]
 
     @property
     def energy(self) -> float:
-        """E = K + Φ + V."""
+        """E = K + Φ + V, in ``|E_c1|`` (Eq. 1)."""
         kinetic, self_gravity, external = energies(self.x, self.v)
         return kinetic + self_gravity + external
 
@@ -111,12 +111,12 @@ class State:
         """Write a NumPy ``.npz`` archive, atomically and under exactly this name."""
         archive = io.BytesIO()
         np.savez(archive, format=FORMAT, **vars(self))
-        write_atomically(Path(path), archive.getvalue())
+        write_atomically(file_path("path", path), archive.getvalue())
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "State":
         """Read a state that `save` wrote."""
-        content = Path(path).read_bytes()
+        content = file_path("path", path).read_bytes()
         try:
             if not content.startswith(b"PK"):
                 raise ValueError("it is not an .npz archive")
@@ -124,7 +124,7 @@ class State:
             if saved.zip.testzip():
                 raise ValueError("a checksum is wrong")
             if (version := saved["format"].item()) == FORMAT:
-                return cls(saved["x"], saved["v"], saved["time"].item(), saved["crossings"].item())
+                return cls(saved["x"], saved["v"], time=saved["time"], crossings=saved["crossings"])
         except Exception as error:  # zipfile and NumPy report damage with a dozen types
             raise ValueError(f"{path} is damaged or is not a saved State: {error}") from error
         raise ValueError(f"{path} has format {version}; this oscsim reads {FORMAT}, so upgrade it")

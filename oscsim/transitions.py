@@ -10,10 +10,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from . import ensembles
+from ._support.store import Store
 from ._support.threads import interruptibly
 from .engines import grid
-from .ensembles import ensemble
 from .equilibria import Equilibrium, equilibrium
+from .forecast import forecast
+from .realizations import Setting, settings
 from .state import State
 from .units import critical_energy
 
@@ -30,19 +33,39 @@ class Passage(NamedTuple):
 @lru_cache
 def _levels(start: Equilibrium) -> tuple[grid.Levels, ...]:
     """K and Φ at the start, in the two-peak state if it lies on the way, and at the goal."""
-    detour = start.n == 0 and start.energy < critical_energy(2)
-    route = start, equilibrium(2, start.energy) if detour else start, equilibrium(1, start.energy)
-    return tuple((eq.kinetic, eq.self_gravity) for eq in route)
+    if abs(start.n) == 1:
+        raise ValueError("start must be 0, 2 or another equilibrium than ±1, which is the goal")
+    goal = equilibrium(1, start.energy)
+    detour = start
+    if start.n == 0 and start.energy < critical_energy(2):
+        detour = equilibrium(2, start.energy)
+    return tuple((eq.kinetic, eq.self_gravity) for eq in (start, detour, goal))
 
 
 def passage(state: State, start: Equilibrium, max_time: float, engine: str) -> Passage:
     """Run one state until it meets the paper's criterion. See `transition_times`."""
-    sheets, refine = np.array([state.x, state.v]), grid.sweeping(engine, state.x.size)
+    sheets = np.array([state.x, state.v])
+    method = grid.sweeping(engine, state.x.size)
     end, time, two_peak_time = interruptibly(
-        lambda stop: grid.first_passage(sheets, _levels(start), float(max_time), refine, stop)
+        lambda stop: grid.first_passage(sheets, _levels(start), float(max_time), method, stop)
     )
     error = abs(State(*end).energy / state.energy - 1)
-    return Passage(min(time, max_time), time <= max_time, two_peak_time, float(f"{error:.2g}"))
+    return Passage(
+        time=min(time, max_time),
+        reached=time <= max_time,
+        two_peak_time=two_peak_time,
+        energy_error=float(f"{error:.2g}"),
+    )
+
+
+def passages(runs: list[Setting], store: Store | None, executor: Executor | None) -> pd.DataFrame:
+    """The table of `transition_times` for any list of settings."""
+    for start in {run.equilibrium for run in runs}:
+        _levels(start)  # refuse an impossible route before any run
+    table = ensembles.measure_all(passage, runs, store=store, executor=executor, costs=forecast)
+    table["two_stage"] = table.two_peak_time <= table.time
+    table["two_peak_time"] = table.two_peak_time.where(table.two_stage, math.inf)
+    return table
 
 
 def transition_times(
@@ -57,11 +80,12 @@ def transition_times(
     executor: Executor | None = None,
     draw: str = "scaled",
 ) -> pd.DataFrame:
-    """The times at which runs from equilibrium `start` reach the one-peak state ±1.
+    """The times, in t_dyn, at which runs from equilibrium `start` reach the one-peak state ±1.
 
     The criterion is the paper's: K and Φ are both nearer their levels in n = ±1 than in `start`.
     It is tested every 0.1 t_dyn up to t = 50. After that it is tested every t_dyn, and the step
-    in which it is first met is searched in tenths.
+    in which it is first met is searched in tenths. If the runs will take more than a few minutes,
+    a forecast is printed first.
 
     Parameters
     ----------
@@ -75,7 +99,7 @@ def transition_times(
         A run that gets this far is cut off.
     store : path, optional
         A CSV file. Rows that answer the question are reused, and the others are added as they
-        finish. Rows from another engine version are kept, but not used.
+        finish. Rows of an outdated engine are kept, but not used.
     executor : concurrent.futures.Executor, optional
         The default is a thread per core. The result does not depend on it.
     draw : str
@@ -89,23 +113,16 @@ def transition_times(
         from n = 0 first met the same criterion for n = 2, at ``two_peak_time`` ≤ 50 (otherwise
         infinite). ``energy_error`` is the relative change in E over the run as it was computed.
     """
-    if start in (1, -1):
-        raise ValueError("start must be 0, 2 or another equilibrium than ±1, which is the goal")
-    for one in np.array(energy, dtype=object).ravel():
-        _levels(equilibrium(start, one))
-    table = ensemble(
-        passage,
+    runs = settings(
         start,
         energy,
         particles,
-        realizations,
-        seed,
-        max_time,
-        engine,
-        store,
-        executor,
-        draw,
+        realizations=realizations,
+        seed=seed,
+        max_time=max_time,
+        engine=engine,
+        engine_version=ensembles.ENGINE_VERSION,
+        draw=draw,
     )
-    table["two_stage"] = table.two_peak_time <= table.time
-    table["two_peak_time"] = table.two_peak_time.where(table.two_stage, math.inf)
-    return table
+    stored = None if store is None else ensembles.open_store(store, passage, name="passage")
+    return ensembles.as_typed(passages(runs, stored, executor), energy)

@@ -1,44 +1,81 @@
-"""Argument checks whose errors name the argument and its valid range."""
+"""Argument checks. Each returns a plain Python value, or names the argument and its valid range."""
 
 import math
-from collections.abc import Collection
+import os
+from collections.abc import Collection, Iterable, Mapping, Sized
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+LARGEST = 1e308  # a larger whole number does not fit in a double
+MAX_VALUES = 250_000_000  # in one argument or result; as pairs of doubles they fill 4 GB
 
-def _is_finite(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and -1e308 < float(value) < 1e308
+
+def _plain(value: Any) -> Any:
+    """The Python value that a NumPy scalar, or an array of no dimensions, stands for."""
+    if np.ma.is_masked(value):
+        return np.ma.masked
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, np.floating):
+        # As it prints: in single precision −2.1 would otherwise become −2.0999999046.
+        return float(np.format_float_scientific(value, unique=True))
+    if isinstance(value, np.generic):
+        return value.item()
+    return value
+
+
+def _is_within(value: Any, low: float, high: float) -> bool:
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    return max(low, -LARGEST) <= value <= min(high, LARGEST)  # type: ignore[operator]
 
 
 def _span(low: float, high: float) -> str:
     if high < math.inf:
         return f" from {low:.10g} to {high:.10g}"
-    return f" of at least {low:.10g}" if low > -math.inf else ""
+    if low > -math.inf:
+        return f" of at least {low:.10g}"
+    return ""
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
-    if not (_is_finite(value) and low <= value <= high):
+    value = _plain(value)
+    if not _is_within(value, low, high):
         raise ValueError(f"{name} must be a finite number{_span(low, high)}, not {value!r}")
     return float(value)
 
 
 def whole(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> int:
-    if not (_is_finite(value) and low <= value <= high and value == int(value)):
+    if isinstance(value, np.floating) and float(value).is_integer():
+        value = int(value)  # every digit counts in a seed
+    value = _plain(value)
+    if not _is_within(value, low, high) or value != int(value):
         raise ValueError(f"{name} must be a whole number{_span(low, high)}, not {value!r}")
     return int(value)
+
+
+def at_most(name: str, values: Any, most: int) -> None:
+    """Refuse a long sequence, such as a vast `range`, before it is made into an array."""
+    if isinstance(values, Sized) and getattr(values, "ndim", 1) != 0 and len(values) > most:
+        raise ValueError(f"{name} must hold at most {most:,} values, not {len(values):,}")
 
 
 def numbers(
     name: str, values: ArrayLike, low: float = -math.inf, high: float = math.inf
 ) -> NDArray[np.float64]:
+    """An array of data, of any shape, with every bit kept."""
+    at_most(name, values, MAX_VALUES)
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values; drop them or fill them in first")
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")
         array = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be real numbers: {error}") from None
     bad = ~(np.isfinite(array) & (array >= low) & (array <= high))
     if bad.any():
@@ -46,6 +83,36 @@ def numbers(
     return array
 
 
-def choice(name: str, value: Any, options: Collection[Any]) -> None:
-    if value not in options:
+def listed(name: str, values: Any, most: int = 10_000_000) -> list[Any]:
+    """Settings as a flat list, from one value or any collection. Each still needs its check."""
+    at_most(name, values, most)
+    if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
+        return [values]
+    if hasattr(values, "__array__"):
+        items = np.ma.asarray(values).ravel()  # iterating over pandas would widen a float32
+        if np.ma.is_masked(items):
+            raise ValueError(f"{name} has masked values; drop them or fill them in first")
+        return list(items.data)
+    return [item for value in values for item in listed(name, value, most)]
+
+
+def several(name: str, values: Any) -> list[Any]:
+    """`listed`, with at least one value."""
+    if not (items := listed(name, values)):
+        raise ValueError(f"{name} must hold at least one value")
+    return items
+
+
+def choice(name: str, value: Any, options: Collection[Any]) -> Any:
+    value = _plain(value)
+    if np.ndim(value) != 0 or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+    return value
+
+
+def file_path(name: str, value: Any) -> Path:
+    """A path as a shell would read it, with ~ for the home folder."""
+    value = _plain(value)
+    if not isinstance(value, str | bytes | os.PathLike) or not os.fspath(value):
+        raise ValueError(f"{name} must be a path, not {value!r}")
+    return Path(os.path.expanduser(os.fsdecode(value)))

@@ -7,12 +7,18 @@ some CPUs can only emulate, slowly.
 
 import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+COMPILING = not numba.config.DISABLE_JIT  # NUMBA_DISABLE_JIT=1 runs kernels as plain Python
+TAYLOR_TERMS = 20  # 1/20! is below the last bit of a double
+COARSE = 16.0  # the last bit of this number is 2⁻⁴⁸
 
 _PACKAGE = Path(__file__).parents[1]
 _SOURCES = [Path(__file__), _PACKAGE / "units.py", _PACKAGE / "state.py"]
@@ -20,15 +26,29 @@ _SOURCES += sorted(_PACKAGE.glob("engines/*.py"))
 _FINGERPRINT = zlib.crc32(b"".join(source.read_bytes() for source in _SOURCES))
 
 
+class _OptionalCache(FunctionCache):
+    """numba's cache, except that a damaged one is rebuilt and a full one is skipped."""
+
+    def load_overload(self, *key: Any) -> Any:
+        try:
+            return super().load_overload(*key)
+        except Exception:  # pickle reports damage with many types
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *entry: Any) -> None:
+        with suppress(Exception):  # saving reads the damaged index too, if it could not be flushed
+            super().save_overload(*entry)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that releases the GIL, and cache it wherever that is possible."""
     # numba misses an edit to a callee in another file, unless it changes the caller's name.
     function.__qualname__ += f"_{_FINGERPRINT:x}"
     compiled = numba.njit(nogil=True, error_model="numpy")(function)
-    try:
-        compiled.enable_caching()
-    except RuntimeError:  # no cache folder is writable: compile in each process
-        pass
+    with suppress(RuntimeError):  # no cache folder is writable: compile in each process
+        compiled._cache = _OptionalCache(function)
     return cast(Function, compiled)
 
 
@@ -41,7 +61,7 @@ def inline(function: Function) -> Function:
 def exp(t: float) -> float:
     """e^t for |t| ≤ 1, by its Taylor series."""
     total = 1.0
-    for k in range(20, 0, -1):
+    for k in range(TAYLOR_TERMS, 0, -1):
         total = 1.0 + total * (t / k)
     return total
 
@@ -53,4 +73,4 @@ def coarse(d: float) -> float:
     Adding a constant with finer bits to a velocity rounds the same way every time. Over a million
     t_dyn of crossings, that bias would show in the energy.
     """
-    return (d + 16.0) - 16.0
+    return (d + COARSE) - COARSE

@@ -1,12 +1,20 @@
-"""Replace a file so that a crash leaves the old content or the new, never a mixture."""
+"""Files that several jobs share, and that a crash must not spoil."""
 
 import os
 import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+LOCK_WAIT = 120  # seconds; a writer holds the lock for a moment, so a longer wait is a stuck job
+EVERYONE = 0o666  # the next user of a shared folder must be able to take the lock too
 
 
 def write_atomically(path: Path, content: bytes) -> None:
+    """Replace a file so that a crash leaves the old content or the new, never a mixture."""
     path = path.resolve()
     draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
     try:
@@ -16,8 +24,35 @@ def write_atomically(path: Path, content: bytes) -> None:
             os.fsync(file.fileno())
         if path.exists():
             shutil.copymode(path, draft)
+            with suppress(OSError, AttributeError):  # not ours to give, or Windows
+                os.chown(draft, -1, path.stat().st_gid)
         draft.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Take turns with the other writers of a file, through a lock file beside it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(f"{path}.lock", timeout=LOCK_WAIT, mode=EVERYONE)
+    try:
+        try:
+            lock.acquire()
+        except PermissionError:  # another user left a lock file that only they can open
+            Path(lock.lock_file).unlink(missing_ok=True)
+            lock.acquire()
+    except Timeout:
+        raise TimeoutError(f"another job has held {lock.lock_file} for {LOCK_WAIT} s") from None
+    except (OSError, NotImplementedError) as error:
+        raise OSError(
+            getattr(error, "errno", None),
+            f"cannot lock {lock.lock_file} ({error}), so {path.name} is left as it is. Use a "
+            "folder that you can write to, on a file system that has locks",
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()

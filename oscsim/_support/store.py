@@ -1,156 +1,245 @@
 """A CSV file with one row per realization, which survives crashes and can be shared.
 
-Rows are appended under a file lock. Each ends in the format's name, so one that a crash cut short
-is known for what it is, and dropped. Nothing else in the file is ever discarded, except a run that
-was cut off, once a longer run of the same realization replaces it.
+Rows are appended under a lock. Each ends in a seal, ``oscsim-2:<measure>:<checksums>``, which shows
+that the row is complete, which measure made it, and whether its digits have changed since. A row
+of format 1 ends in ``oscsim-1`` alone. Nothing in the file is ever discarded, except a last row
+that a crash cut short, and a run that was cut off once a longer one replaces it.
 """
 
+import binascii
 import csv
-import math
 import os
-from collections.abc import Mapping
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager
 from os import PathLike
-from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
-from filelock import FileLock
-
-from .files import write_atomically
+from .cells import KINDS, exact, from_text, storable, to_text
+from .checks import file_path
+from .files import locked, write_atomically
+from .sheet import Line, Sheet
 
 Row = dict[str, Any]
 Key = tuple[Any, ...]
 
-FORMAT = "oscsim-1"
-KINDS = {bool: "True or False", int: "a whole number", float: "a number", str: "one word"}
+FORMAT = "oscsim-2"
+SEAL = re.compile(r"oscsim-1|oscsim-2:(?P<measure>[^:]*):(?P<key>\w{4})(?P<results>\w{4})")
 
 
-def _parse(text: str, kind: type) -> Any:
-    if kind is bool:
-        return {"true": True, "false": False}[text.lower()]
-    if kind is str:
-        return {True: text}[text.isidentifier()]
-    value = float(text.replace("−", "-"))
-    if math.isnan(value) or (kind is int and not value.is_integer()):
-        raise ValueError
-    return kind(value)
-
-
-def _cells(line: bytes) -> list[str]:
-    text = line.decode("utf-8-sig", errors="replace").strip("\r\n\0\x1a")
-    return [cell.strip() for cell in next(csv.reader([text], skipinitialspace=True), [])]
+def _checksum(values: list[Any]) -> str:
+    return f"{binascii.crc_hqx(','.join(map(to_text, values)).encode(), 0):04x}"
 
 
 def _outlasts(row: Row, other: Row) -> bool:
-    return not other.get("reached", True) and (
-        row["reached"] or row["max_time"] > other["max_time"]
-    )
+    """Whether `other` was cut off, and `row` is the same run taken further."""
+    if other.get("reached", True):
+        return False
+    return bool(row["reached"] or row["max_time"] > other["max_time"])
 
 
 class Store:
-    """The rows of one file. `key` names the columns that tell realizations apart."""
+    """The rows of one measure in one file. `key` names the columns that tell runs apart."""
 
-    def __init__(self, path: str | PathLike[str], columns: Mapping[str, type], key: list[str]):
-        self.path, self.columns, self.key = Path(path).expanduser().resolve(), columns, key
+    def __init__(
+        self,
+        path: str | PathLike[str],
+        columns: Mapping[str, type],
+        key: list[str],
+        measure: str = "",
+    ) -> None:
+        self.path = file_path("store", path).resolve()
+        self.columns = {name: storable(name, kind) for name, kind in columns.items()}
+        if "format" in columns:
+            raise ValueError("a store keeps the column 'format' for itself; rename that field")
+        self.key = key
+        self.read_only = False  # if set, an ensemble adds nothing to the file
+        self.measure = to_text(measure)
         self.header = [*columns, "format"]
-        self.rows: dict[Key, Row] = {}
-        self._lines: list[bytes] = []  # as they stand in the file, but for a torn last one
-        self._line_of: dict[Key, int] = {}
-        self._seen: tuple[int, ...] = ()
-        self._reload()  # needs no lock, so a read-only store opens
+        try:  # with no lock, so that a read-only store opens
+            with self.path.open("rb") as file:
+                self._load(file.read())
+        except FileNotFoundError:
+            self._load(b"")
+        self._stamp: tuple[int, ...] | None = None
+        if self.changed:
+            warnings.warn(
+                f"{len(self.changed)} rows of {self.path} have lost digits or were edited, the "
+                f"first on line {self.changed[0]}. Those whose setting changed are not used, and "
+                "the others are used as they stand. Delete a row to have it computed again.",
+                stacklevel=2,
+            )
 
     def key_of(self, row: Row) -> Key:
         return tuple(row[name] for name in self.key)
 
-    def _stamp(self) -> tuple[int, ...]:
-        if not self.path.exists():
-            return ()
-        status = self.path.stat()
-        return status.st_ino, status.st_size, status.st_mtime_ns
+    def _checksums(self, row: Row) -> tuple[str, str]:
+        """Of the numbers that name the run, and of the rest."""
+        naming = [name for name in self.key if name != "engine_version"]
+        rest = [name for name in self.columns if name not in self.key]
+        return _checksum([row[name] for name in naming]), _checksum([row[name] for name in rest])
 
-    def _refusal(self, cause: str) -> ValueError:
-        return ValueError(f"cannot use the store {self.path}, which is left as it is: {cause}")
+    def _load(self, content: bytes) -> None:
+        self.rows: dict[Key, Row] = {}
+        self.unsealed: set[Key] = set()  # rows of format 1, which do not name their measure
+        self.other_measures: set[str] = set()
+        self.changed: list[int] = []  # the numbers of the lines that fail their checksums
+        self._line_of: dict[Key, Line] = {}
+        header = ",".join(self.header).encode() + b"\n"
+        is_new = header.startswith(content) or not content.strip()  # or torn in its header
+        try:
+            self._sheet = Sheet(header if is_new else content, landmark="realization")
+            self._find_columns()
+            self._drop_torn_line()
+            for line in self._sheet.lines:
+                self._read(line)
+        except (ValueError, csv.Error) as error:
+            message = f"cannot use the store {self.path}, which is left as it is: {error}"
+            raise ValueError(message) from None
+        # Append only after a whole line, and only if a torn row would be known by its seal.
+        last = self._sheet.lines[-1].text if self._sheet.lines else self._sheet.top
+        is_whole = self._sheet.content() == content and last.endswith(("\n", "\r"))
+        self._appendable = is_whole and self._at["format"] == len(self._sheet.names) - 1
 
-    def _reload(self) -> None:
-        self._seen = self._stamp()
-        content = self.path.read_bytes() if self._seen else b""
-        if content.startswith((b"\xff\xfe", b"\xfe\xff")) or b"\0" in content[:2]:
-            raise self._refusal("it is UTF-16; save it as CSV in UTF-8")
-        self.rows, self._line_of = {}, {}
-        self._lines = content.splitlines(keepends=True)
-        if ",".join(self.header).encode().startswith(content):  # empty, or torn in its header
-            self._lines = []
-        filled = [(at, cells) for at, cells in enumerate(map(_cells, self._lines)) if any(cells)]
-        if filled:
-            self._check_header(filled[0][1])
-        for at, cells in filled[1:]:
-            unfinished = len(cells) <= len(self.header) and not self._lines[at].endswith(b"\n")
-            if at == len(self._lines) - 1 and unfinished and cells[-1] != FORMAT:
-                if len(cells) < len(self.header) or FORMAT.startswith(cells[-1]):
-                    self._lines.pop()
-                    break
-            self._remember(self._read_row(cells, at + 1), at)
+    def _find_columns(self) -> None:
+        found = {name: self._sheet.column(name) for name in self.header}
+        self._at = {name: at for name, at in found.items() if at is not None}
+        if missing := [name for name in self.header if name not in self._at]:
+            raise ValueError(
+                f"its header lacks {', '.join(missing)}. If it holds another measure, use another "
+                f"file. Its columns are {', '.join(self._sheet.names)[:300]}"
+            )
+        floats = [self._at[name] for name, kind in self.columns.items() if kind is float]
+        self._decimal_mark = self._sheet.decimal_mark(floats)
 
-    def _check_header(self, cells: list[str]) -> None:
-        for mark, name in (";", "semicolons"), ("\t", "tabs"), ("|", "bars"):
-            if mark in cells[0]:
-                raise self._refusal(f"it is separated by {name}; save it with commas")
-        if cells != self.header:
-            found = ",".join(cells)[:200]
-            raise self._refusal(f"its header must be {','.join(self.header)}, not {found!r}")
+    def _drop_torn_line(self) -> None:
+        lines = self._sheet.lines
+        if not lines or lines[-1].text.endswith(("\n", "\r")):
+            return
+        cells = dict(enumerate(lines[-1].cells))
+        begins_as_ours = re.fullmatch(r"-?\d+", cells.get(self._at[self.header[0]], ""))
+        seal = cells.get(self._at["format"], "")
+        is_part_of_seal = FORMAT.startswith(seal) or seal.startswith(FORMAT)
+        if begins_as_ours and is_part_of_seal and not SEAL.fullmatch(seal):
+            lines.pop()
 
-    def _read_row(self, cells: list[str], line: int) -> Row:
-        if len(cells) != len(self.header):
-            raise self._refusal(f"line {line} has {len(cells)} values, not {len(self.header)}")
-        if cells[-1] != FORMAT:
-            raise self._refusal(f"line {line} has format {cells[-1]!r}; this oscsim reads {FORMAT}")
-        row = {}
-        for (name, kind), text in zip(self.columns.items(), cells, strict=False):
-            try:
-                row[name] = _parse(text, kind)
-            except (KeyError, ValueError):
-                cause = f"line {line} has {name} = {text!r}, which must be {KINDS[kind]}"
-                raise self._refusal(cause) from None
-        return row
+    def _read(self, line: Line) -> None:
+        if not any(cell.startswith("oscsim-") for cell in line.cells):
+            return  # a blank line, or a note of the user's
+        if len(line.cells) <= max(self._at.values()):
+            raise ValueError(f"line {line.number} has only {len(line.cells)} values")
+        written = line.cells[self._at["format"]]
+        if not (seal := SEAL.fullmatch(written)):
+            raise ValueError(
+                f"line {line.number} has format {written!r}; this oscsim reads up to {FORMAT}"
+            )
+        is_sealed = seal["measure"] is not None
+        if is_sealed and seal["measure"] != self.measure:
+            self.other_measures.add(seal["measure"])
+            return
+        row = {name: self._value(line, name) for name in self.columns}
+        key_sum, results_sum = self._checksums(row)
+        if (key_sum, results_sum) != (seal["key"], seal["results"]):
+            for name, kind in self.columns.items():
+                if kind is not str and not line.cells[self._at[name]]:
+                    raise ValueError(f"line {line.number} has no value for {name}")
+            if is_sealed:
+                self.changed.append(line.number)
+        if not is_sealed:
+            self.unsealed.add(self.key_of(row))
+        if not is_sealed or key_sum == seal["key"]:
+            self._remember(row, line)
 
-    def _remember(self, row: Row, at: int) -> None:
+    def _value(self, line: Line, name: str) -> Any:
+        text, kind = line.cells[self._at[name]], self.columns[name]
+        if kind is float and not text:
+            text = "nan"  # as pandas writes it; only the checksum can vouch for this
+        try:
+            return from_text(text, kind, self._decimal_mark)
+        except ValueError:
+            cause = f"line {line.number} has {name} = {text!r}, which must be {KINDS[kind]}"
+            raise ValueError(cause) from None
+
+    def _remember(self, row: Row, line: Line) -> None:
         key = self.key_of(row)
         known = self.rows.get(key)
         if known is None or _outlasts(row, known):
-            self.rows[key], self._line_of[key] = row, at
-        elif any(known.get(name) != row[name] for name in row if name != "max_time"):
-            if not _outlasts(known, row):
-                raise self._refusal(f"lines {self._line_of[key] + 1} and {at + 1} disagree")
+            self.rows[key] = row
+            self._line_of[key] = line
+        elif not _outlasts(known, row):
+            if any(repr(known[name]) != repr(row[name]) for name in row if name != "max_time"):
+                raise ValueError(f"lines {self._line_of[key].number} and {line.number} disagree")
 
-    def lock(self) -> FileLock:
-        """The lock that writers hold. Taking it shows whether the store can be written."""
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        return FileLock(f"{self.path}.lock", timeout=120)
+    def lock(self) -> AbstractContextManager[None]:
+        """The lock that writers hold."""
+        return locked(self.path)
+
+    @contextmanager
+    def _writing(self) -> Iterator[BinaryIO]:
+        """The open file, locked, with what other jobs have written to it taken in."""
+
+        def stamp() -> tuple[int, ...]:
+            status = os.fstat(file.fileno())  # NFS may answer a question by name from its cache
+            return status.st_ino, status.st_size, status.st_mtime_ns
+
+        with self.lock():
+            with self.path.open("a+b") as file:
+                if stamp() != self._stamp:
+                    file.seek(0)
+                    self._load(file.read())
+                self._stamp = None  # if the write fails, read the file again next time
+                yield file
+                if not file.closed:
+                    self._stamp = stamp()
+
+    def _rewrite(self, file: BinaryIO) -> None:
+        file.close()  # Windows does not replace an open file
+        self._sheet.end_lines()
+        write_atomically(self.path, self._sheet.content())
+
+    def check_writable(self) -> None:
+        """Fail now, and not after the first run."""
+        with self._writing():
+            pass
+
+    def exactly(self, row: Row) -> Row:
+        """A row in the types of its columns. Raises ValueError if that would change a value."""
+        plain = {name: exact(name, row[name], kind) for name, kind in self.columns.items()}
+        for name, value in plain.items():
+            if len(to_text(value)) > csv.field_size_limit():
+                raise ValueError(f"{name} is longer than {csv.field_size_limit():,} characters")
+        return plain
 
     def add(self, row: Row) -> None:
         """Write a row to disk, unless another job has already done so."""
-        line = ",".join([*(str(row[name]) for name in self.columns), FORMAT]).encode() + b"\n"
+        row = self.exactly(row)
         key = self.key_of(row)
-        with self.lock():
-            if self._stamp() != self._seen:
-                self._reload()
-            self._seen = ()  # if the write fails, read the file again next time
+        with self._writing() as file:
+            cells = {self._at[name]: to_text(row[name], self._decimal_mark) for name in row}
+            cells[self._at["format"]] = f"{FORMAT}:{self.measure}:{''.join(self._checksums(row))}"
             if key not in self.rows:
-                self._append(line)
-                self._remember(row, len(self._lines) - 1)
+                line = self._sheet.line(cells)
+                self._sheet.lines.append(line)
+                self._remember(row, line)
+                if self._appendable:
+                    file.write(self._sheet.encode(line.text))
+                    file.flush()
+                    os.fsync(file.fileno())
+                else:
+                    self._rewrite(file)
             elif _outlasts(row, self.rows[key]):
-                self._lines[self._line_of[key]], self.rows[key] = line, row
-                write_atomically(self.path, b"".join(self._lines))
-            self._seen = self._stamp()
+                old = self._line_of[key]
+                old.text = self._sheet.line(dict(enumerate(old.cells)) | cells).text
+                self.rows[key] = row
+                self._rewrite(file)
 
-    def _append(self, line: bytes) -> None:
-        intact = sum(map(len, self._lines))
-        new = [] if not self._lines or self._lines[-1].endswith(b"\n") else [b"\n"]
-        if not any(any(_cells(old)) for old in self._lines):
-            new.append(",".join(self.header).encode() + b"\n")
-        new.append(line)
-        with self.path.open("ab") as file:
-            file.truncate(intact)
-            file.write(b"".join(new))
-            file.flush()
-            os.fsync(file.fileno())
-        self._lines += new
+    def sort(self) -> None:
+        """Put this measure's rows in the order of their keys. All other lines stay in place."""
+        with self._writing() as file:
+            ordered = [self._line_of[key] for key in sorted(self.rows.keys() - self.unsealed)]
+            in_place = sorted(ordered, key=lambda line: line.number)
+            if ordered != in_place:
+                for line, text in zip(in_place, [line.text for line in ordered], strict=True):
+                    line.text = text
+                self._rewrite(file)

@@ -1,12 +1,14 @@
-"""Waiting for compiled code: threads, Ctrl-C and progress bars.
+"""Running compiled code on threads, or on the user's executor, so that Ctrl-C stops it.
 
 Python handles Ctrl-C in the main thread, and only between calls. So kernels run in another thread
 and watch a flag, which the main thread raises when it is interrupted.
 """
 
 import os
+import threading
+import uuid
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import closing
 from contextvars import ContextVar
 from queue import Empty, SimpleQueue
@@ -15,6 +17,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..units import Array
+from .progress import progress, silenced
 
 Result = TypeVar("Result")
 
@@ -22,22 +25,55 @@ POLL = 0.2  # seconds between looks at the keyboard
 _flag: ContextVar[Array | None] = ContextVar("stop", default=None)
 
 
-def progress(total: float, unit: str) -> Any:
-    """A bar that appears after two seconds, unless TQDM_DISABLE is set or this is a worker."""
-    from tqdm.auto import tqdm
+def cores() -> int:
+    """The cores that this process may use, which a batch system may have limited."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
-    # tqdm's own reading of the variable misses notebooks.
-    quiet = _flag.get() is not None or bool(os.environ.get("TQDM_DISABLE"))
-    return tqdm(total=total, unit=unit, delay=2, leave=False, disable=quiet)
+
+class Threads(Executor):
+    """A pool of threads. The standard one refuses all work once the main thread has ended."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._tasks: SimpleQueue[Any] = SimpleQueue()
+        for _ in range(count):
+            threading.Thread(target=self._serve).start()
+
+    def _serve(self) -> None:
+        for future, work, args in iter(self._tasks.get, None):
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(work(*args))
+                except BaseException as error:
+                    future.set_exception(error)
+
+    def submit(self, work: Callable[..., Result], /, *args: Any, **_: Any) -> Future[Result]:
+        future: Future[Result] = Future()
+        self._tasks.put((future, work, args))
+        return future
+
+    def shutdown(self, *_: Any, **__: Any) -> None:
+        """Let the threads end after their tasks, without waiting for them."""
+        for _thread in range(self._count):
+            self._tasks.put(None)
 
 
 def obeying(stop: Array, work: Callable[..., Result], *args: Any) -> Result:
-    """Call `work`; every run inside it ends as soon as `stop` is raised."""
-    token = _flag.set(stop if stop.flags.writeable else stop.copy())
+    """Call `work`; every run inside it is silent, and ends as soon as `stop` is raised."""
+    flag = _flag.set(stop if stop.flags.writeable else stop.copy())  # Dask's copy is read-only
+    silence = silenced.set(True)
     try:
         return work(*args)
     finally:
-        _flag.reset(token)
+        _flag.reset(flag)
+        silenced.reset(silence)
+
+
+def _task(ticket: str, stop: Array, work: Callable[[Any], Result], job: Any) -> Result:
+    """Dask answers a call that it has seen from memory, even if it failed. The ticket is new."""
+    return obeying(stop, work, job)
 
 
 def interruptibly(work: Callable[[Array], Result]) -> Result:
@@ -48,45 +84,71 @@ def interruptibly(work: Callable[[Array], Result]) -> Result:
             raise CancelledError
         return result
     stop = np.zeros(1)
-    pool = ThreadPoolExecutor(1)
+    with Threads(1) as pool:
+        try:
+            future = pool.submit(work, stop)
+            while not wait([future], POLL).done:
+                pass
+            return future.result()
+        finally:
+            stop[0] = 1
+
+
+def check_executor(executor: Any) -> None:
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not {executor!r}. In place of a "
+            "multiprocessing pool, use concurrent.futures.ProcessPoolExecutor, or leave it out "
+            "for a thread per core"
+        )
+
+
+def _submit(pool: Executor, *task: Any) -> Future[Any]:
+    """A future for the task. If the pool has broken down, that is the future's error."""
     try:
-        future = pool.submit(work, stop)
-        while not wait([future], POLL).done:
-            pass
-        return future.result()
-    finally:
-        stop[0] = 1
-        pool.shutdown(wait=False)
+        return pool.submit(_task, uuid.uuid4().hex, *task)
+    except Exception as error:
+        failed: Future[Any] = Future()
+        failed.set_exception(error)
+        return failed
 
 
 def finished(
-    work: Callable[[Any], Result], jobs: Sequence[Any], executor: Executor | None = None
+    work: Callable[[Any], Result],
+    jobs: Sequence[Any],
+    executor: Executor | None = None,
+    costs: Sequence[float] | None = None,
 ) -> Generator[tuple[int, Future[Result]], None, None]:
-    """The index and the future of each job as it finishes. Closing this stops the others."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool = executor or ThreadPoolExecutor(cores)
+    """The index and the future of each job as it finishes. Closing this stops the others.
+
+    The costliest jobs start first, so that no core is left with a long one at the end.
+    """
+    costs = costs or [1.0] * len(jobs)
+    pool = executor or Threads(min(cores(), len(jobs)))
     stop = np.zeros(1)
     done: SimpleQueue[Future[Result]] = SimpleQueue()
     pending = {}
     try:
-        for at, job in enumerate(jobs):
-            future = pool.submit(obeying, stop, work, job)
+        for at in sorted(range(len(jobs)), key=lambda at: -costs[at]):
+            future = _submit(pool, stop, work, jobs[at])
             pending[future] = at
             future.add_done_callback(done.put)
-        with progress(len(jobs), " runs") as bar:
+        with progress(sum(costs), " runs") as bar:
             while pending:
                 try:
                     future = done.get(timeout=POLL)
                 except Empty:
                     continue
-                yield pending.pop(future), future
-                bar.update()
+                at = pending.pop(future)
+                yield at, future
+                bar.set_description(f"{len(jobs) - len(pending)} of {len(jobs)} runs", False)
+                bar.update(costs[at])
     finally:
         for future in pending:
             future.cancel()
         stop[0] = 1
         if executor is None:
-            pool.shutdown(wait=False)
+            pool.shutdown()
 
 
 def parallel(work: Callable[[Any], Result], jobs: Sequence[Any]) -> list[Result]:

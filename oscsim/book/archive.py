@@ -1,43 +1,64 @@
-"""Where a notebook's ensembles come from, and the spot check on stored rows."""
+"""Where a chapter's ensembles come from, and the spot check on stored rows."""
 
-import shutil
-from collections.abc import Callable, Iterator
+import os
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
-from functools import partial
-from itertools import product
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from dataclasses import replace
+from functools import cache
+from itertools import product, takewhile
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ..ensembles import SETTING, Measure, ensemble, run_row
-from ..equilibria import equilibrium
+from .._support.checks import file_path, number, several, whole
+from .._support.store import Store
+from ..engines import ENGINE_VERSION
+from ..ensembles import (
+    SETTING,
+    Measure,
+    as_typed,
+    look_up,
+    measure_all,
+    open_store,
+    run_row,
+)
+from ..forecast import rough_pace
 from ..notebook.output import say, table
-from ..transitions import passage, transition_times
+from ..realizations import Setting, rounded, settings
+from ..statistics import FEWEST
+from ..transitions import passage, passages
+from .plan import BOOK_DATA, COSTLY, NO_LIMIT, PLAN, TWO_PEAKS, file_name, share
 
-_PACKAGE = Path(__file__).parents[1]
-# A wheel carries its own copy of book/data.
-BOOK_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "book" / "data"
+__all__ = ["BOOK_DATA", "COSTLY", "Archive"]
 
-COSTLY = {  # two-peak settings (N, E) that get only this share of the realizations
-    (200, -3.1): 0.1,
-    (500, -2.9): 0.2,
-    (500, -3.0): 0.1,
-    (500, -3.1): 0.05,
-    (500, -3.2): 0.0,
-    (1000, -2.73): 0.1,
-    (1000, -2.9): 0.0,
-    (1000, -3.1): 0.0,
-}
-SPOT_CHECK = 1.5e9  # the largest N² t of a run that is recomputed: about two seconds
+SPOT_CHECK = 0.7  # CPU seconds, roughly, for the longest run that is recomputed
+FEWEST_FOR_ECONOMY = 10  # runs at a costly setting, however small its share
+CONNECT = 10  # seconds to wait for a scheduler
+
+
+@cache
+def _book_store(measure: Measure, start: int) -> Store:
+    store = open_store(BOOK_DATA / file_name(measure, start), measure)
+    store.read_only = True
+    return store
+
+
+def _stored_so_far(runs: list[Setting]) -> list[Setting]:
+    """The runs, or their unbroken stored prefix if the book's data for them is incomplete."""
+    first = replace(runs[0], max_time=NO_LIMIT)
+    store = _book_store(passage, first.start)
+    for planned in PLAN:
+        if planned.measure is passage and planned.first == first:
+            stored = len(list(takewhile(lambda run: look_up(store, run), planned.settings())))
+            if stored < planned.runs:
+                return runs[:stored] if stored >= FEWEST else []
+    return runs
 
 
 class Archive:
-    """Runs a notebook's ensembles.
+    """Runs a chapter's ensembles.
 
     Parameters
     ----------
@@ -47,22 +68,23 @@ class Archive:
     scheduler : str
         The address of a Dask scheduler, or "" for a thread per core.
     economy : bool
-        Whether the `COSTLY` settings get fewer realizations, or none.
+        Whether the `COSTLY` settings get fewer realizations, or none. With the book's store, an
+        ensemble that `make data` has not finished is also limited to the runs stored so far.
     """
 
     def __init__(self, store: str = "book", scheduler: str = "", economy: bool = True) -> None:
-        self.store, self.scheduler, self.economy = store, scheduler, economy
+        self.store = os.fspath(store or "")
+        self.scheduler = scheduler
+        self.economy = economy
         self._used: list[tuple[Measure, pd.DataFrame]] = []
+        self._pending: set[Setting] = set()
 
-    @contextmanager
-    def _file(self, name: str) -> Iterator[Path | None]:
-        if self.store.lower() != "book":
-            yield Path(self.store, name) if self.store else None
-            return
-        with TemporaryDirectory() as scratch:
-            if (BOOK_DATA / name).exists():
-                shutil.copyfile(BOOK_DATA / name, Path(scratch, name))
-            yield Path(scratch, name)
+    def _open(self, measure: Measure, start: int) -> Store | None:
+        if self.store.lower() == "book":
+            return _book_store(measure, start)
+        if not self.store:
+            return None
+        return open_store(file_path("store", self.store) / file_name(measure, start), measure)
 
     @contextmanager
     def _executor(self) -> Iterator[Executor | None]:
@@ -73,69 +95,133 @@ class Archive:
             from distributed import Client
         except ImportError:
             raise ImportError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
-        with Client(self.scheduler, timeout=10) as client:
+        with Client(self.scheduler, timeout=CONNECT) as client:
             yield client.get_executor()
 
-    def _run(self, measure: Measure, name: str, work: Callable[..., pd.DataFrame]) -> pd.DataFrame:
-        with self._file(f"{name}.csv") as store, self._executor() as executor:
-            runs = work(store=store, executor=executor)
-        self._used.append((measure, runs))
-        return runs
-
-    def ensemble(self, measure: Measure, *args: Any, **options: Any) -> pd.DataFrame:
+    def ensemble(
+        self,
+        measure: Measure,
+        start: int,
+        energy: ArrayLike,
+        particles: ArrayLike,
+        realizations: int,
+        seed: int,
+        max_time: float,
+        engine: str = "auto",
+        draw: str = "scaled",
+    ) -> pd.DataFrame:
         """`oscsim.ensemble`, in a file named after the measure."""
-        return self._run(measure, measure.__name__, partial(ensemble, measure, *args, **options))
+        runs = settings(
+            start,
+            energy,
+            particles,
+            realizations=realizations,
+            seed=seed,
+            max_time=max_time,
+            engine=engine,
+            engine_version=ENGINE_VERSION,
+            draw=draw,
+        )
+        with self._executor() as executor:
+            found = measure_all(measure, runs, store=self._open(measure, start), executor=executor)
+        self._used.append((measure, found))
+        return as_typed(found, energy)
+
+    def _transitions(
+        self,
+        start: int,
+        points: list[tuple[int, float]],
+        realizations: int,
+        seed: int = 0,
+        max_time: float = NO_LIMIT,
+        engine: str = "auto",
+        draw: str = "scaled",
+    ) -> pd.DataFrame:
+        shares = dict.fromkeys(points, 1.0)
+        if self.economy and start == 2:
+            shares = {point: share(*point, draw) for point in points}
+        asked = [
+            settings(
+                start,
+                energy,
+                size,
+                realizations=max(
+                    round(shares[size, energy] * realizations),
+                    min(realizations, FEWEST_FOR_ECONOMY),
+                ),
+                seed=seed,
+                max_time=max_time,
+                engine=engine,
+                engine_version=ENGINE_VERSION,
+                draw=draw,
+            )
+            for size, energy in [point for point in shares if shares[point]] or shares
+        ]
+        everything = runs = [run for group in asked for run in group]
+        if self.economy and self.store.lower() == "book":
+            runs = [run for group in asked for run in _stored_so_far(group)] or everything
+        self._pending |= set(everything) - set(runs)
+        with self._executor() as executor:
+            found = passages(runs, self._open(passage, start), executor)
+        self._used.append((passage, found))
+        return found
 
     def transition_times(
         self, start: int, energy: ArrayLike, particles: ArrayLike, realizations: int, **options: Any
     ) -> pd.DataFrame:
         """`oscsim.transition_times`, with fewer realizations at the `COSTLY` settings."""
-        costly = COSTLY if self.economy and start == 2 else {}
-        grid = list(product(np.ravel(particles).tolist(), np.ravel(energy).tolist()))
-        batches: dict[tuple[int, int], list[float]] = {}
-        for size, e in [point for point in grid if costly.get(point, 1)] or grid:
-            equilibrium(start, e)  # refuse a bad energy before any run
-            count = max(round(costly.get((size, e), 1) * realizations), min(realizations, 10))
-            batches.setdefault((size, count), []).append(e)
-        tables = []
-        for (size, count), energies in batches.items():
-            work = partial(transition_times, start, energies, size, count, **options)
-            tables.append(self._run(passage, "two_peaks" if start else "homogeneous", work))
-        return pd.concat(tables, ignore_index=True)
+        sizes = [whole("particles", one) for one in several("particles", particles)]
+        energies = [rounded(number("energy", one)) for one in several("energy", energy)]
+        realizations = whole("realizations", realizations, 1)
+        found = self._transitions(start, list(product(sizes, energies)), realizations, **options)
+        return as_typed(found, energy)
+
+    def two_peak_runs(self, realizations: int, **options: Any) -> pd.DataFrame:
+        """`transition_times` from two peaks, at every setting of Figs. 8 and 9."""
+        return self._transitions(2, TWO_PEAKS, whole("realizations", realizations, 1), **options)
 
     def _spot_checks(self) -> list[dict[str, Any]]:
-        """For each measure and N, recompute the longest run that is cheap."""
-        chosen: dict[tuple[Measure, int], tuple[float, Any]] = {}
+        """For each measure, N and engine, recompute the longest run that is cheap."""
+        cheap = []
         for measure, runs in self._used:
             for row in runs.to_dict("records"):
-                cost = row["particles"] ** 2 * row.get("time", row["max_time"])
-                key = measure, row["particles"]
-                if row.get("reached", True) and chosen.get(key, (0,))[0] < cost <= SPOT_CHECK:
-                    chosen[key] = cost, row
-        checks = []
-        for (measure, _), (_, row) in chosen.items():
-            again = run_row(measure, {name: row[name] for name in SETTING})
-            first = list(again)[len(SETTING)]
-            checks.append(
-                {"N": row["particles"], "E": row["energy"], "run": row["realization"]}
-                | {"quantity": first, "stored": str(row[first]), "recomputed": str(again[first])}
-                | {"match": "yes" if again.items() <= row.items() else "NO"}
-            )
-        return checks
+                job = {name: row[name] for name in SETTING}
+                cost = rough_pace(Setting(**job)) * row.get("time", row["max_time"])
+                if row.get("reached", True) and cost <= SPOT_CHECK:
+                    cheap.append((cost, measure, job, row))
+        cheap.sort(key=lambda candidate: candidate[0])
+        longest = {
+            (measure.__name__, job["particles"], job["engine"]): (measure, job, row)
+            for _, measure, job, row in cheap
+        }
+        return [_spot_check(*longest[kind]) for kind in sorted(longest)]
 
     def audit(self) -> dict[str, Any]:
         """Say how many runs were stored, recompute a few, and show whether every field matches."""
         total = sum(len(runs) for _, runs in self._used)
         computed = sum(runs.attrs["computed"] for _, runs in self._used)
-        checks = self._spot_checks() if computed < total else []
-        if computed == total:
-            say(f"All {total:,} runs were computed for this page.")
-        else:
-            say(
-                f"This page uses {total - computed:,} stored runs. "
-                + f"It computed {computed:,} more. " * bool(computed)
-                + "These were recomputed just now, as a check:" * bool(checks)
-            )
+        stored = total - computed
+        say(f"This page uses {stored:,} stored runs, and computed {computed:,}.")
+        if self._pending:
+            say(f"Another {len(self._pending):,} are planned, and `make data` adds them.")
+        checks = self._spot_checks() if stored else []
         if checks:
+            say("These were recomputed just now, as a check:")
             table(checks)
-        return {"stored": total - computed, "computed": computed, "checks": checks}
+        pending = len(self._pending)
+        return {"stored": stored, "computed": computed, "pending": pending, "checks": checks}
+
+
+def _spot_check(measure: Measure, job: dict[str, Any], row: dict[str, Any]) -> dict[str, Any]:
+    again = run_row(measure, job)
+    results = [name for name in again if name not in job]
+    matches = all(str(again[name]) == str(row[name]) for name in results)
+    return {
+        "N": row["particles"],
+        "E": row["energy"],
+        "run": row["realization"],
+        "quantity": results[0],
+        "stored": str(row[results[0]]),
+        "recomputed": str(again[results[0]]),
+        "match": "yes" if matches else "NO",
+    }

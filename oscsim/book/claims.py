@@ -1,51 +1,135 @@
-"""The table of verdicts, and the one rule that decides them."""
+"""The verdicts, and the rules that decide them. A band follows from the wording of its claim."""
 
+import math
 from collections import Counter
 from typing import Any
 
-from ..notebook.output import say, table
+from ..notebook.output import say
 from ..statistics import Estimate, rounded
 
+Band = tuple[float, float]
 
-def verdict(band: tuple[float, float], *values: Estimate | float) -> str:
+A_FEW = (1.0, 10.0)
+MOST = (0.5, math.inf)  # the share of runs, for what a run is said to do
+OURS = "(Ours)"  # begins a claim that is this book's and not the paper's
+VERDICTS = ("reproduced", "partly", "undecided", "not reproduced")
+
+
+def exactly(value: float) -> Band:
+    """A number or a power: within 25%."""
+    return 0.75 * value, 1.25 * value
+
+
+def about(value: float) -> Band:
+    """ "About" or "agrees": within a factor of 2."""
+    return value / 2, value * 2
+
+
+def of_order(value: float) -> Band:
+    """Within a factor of 10."""
+    return value / 10, value * 10
+
+
+def above(limit: float) -> Band:
+    return limit, math.inf
+
+
+def below(limit: float) -> Band:
+    return -math.inf, limit
+
+
+def counted(count: int, runs: int) -> Band:
+    """The fractions that a second sample of as many runs would give, 95% of the time."""
+    share = count / runs
+    error = 1.96 * math.sqrt(2 * share * (1 - share) / runs)
+    return share - error, share + error
+
+
+def _estimate(value: Estimate | float) -> Estimate:
+    return value if isinstance(value, Estimate) else Estimate(value, value, value)
+
+
+def _reaches(band: Band, one: Estimate) -> bool:
+    return one.low <= band[1] and (one.high >= band[0] or one.cut_off)
+
+
+def verdict(band: Band, *values: Estimate | float) -> str:
     """Reproduced if all values lie in the band; not if no interval reaches it; otherwise partly."""
-    found = [one if isinstance(one, Estimate) else Estimate(one, one, one) for one in values]
+    found = [_estimate(value) for value in values]
     if all(band[0] <= one.value <= band[1] and not one.cut_off for one in found):
         return "reproduced"
-    reaching = (one.low <= band[1] and (one.high >= band[0] or one.cut_off) for one in found)
-    return "partly" if any(reaching) else "not reproduced"
+    return "partly" if any(_reaches(band, one) for one in found) else "not reproduced"
+
+
+def judged(band: Band, *values: Estimate | float) -> str:
+    """The `verdict`, or "undecided" if it could be noise.
+
+    That is so if no interval misses the band though a value does, and for an inequality whenever
+    an interval holds its limit.
+    """
+    found = [_estimate(value) for value in values]
+    if not all(_reaches(band, one) for one in found):
+        return verdict(band, *found)
+    is_inequality = math.isinf(band[0]) or math.isinf(band[1])
+    if is_inequality and any(one.low < band[0] or one.high > band[1] for one in found):
+        return "undecided"
+    return "reproduced" if verdict(band, *found) == "reproduced" else "undecided"
+
+
+def _in_words(band: Band) -> str:
+    if math.isinf(band[1]):
+        return f"above {rounded(band[0])}"
+    if math.isinf(band[0]):
+        return f"below {rounded(band[1])}"
+    return f"{rounded(band[0])} to {rounded(band[1])}"
+
+
+def _item(row: dict[str, Any]) -> str:
+    ours = "; ".join(str(one) if isinstance(one, Estimate) else rounded(one) for one in row["ours"])
+    return (
+        f"- **{row['verdict'].capitalize()}:** [{row['claim']}]({row['page']}.ipynb). "
+        f"{row['test']} should be {_in_words(row['band'])}. We find {ours}."
+    )
 
 
 class Claims:
-    """The paper's claims, each with our values."""
+    """Claims, each with our values. Those added after a `topic` is set are shown under it."""
 
     def __init__(self) -> None:
         self.rows: list[dict[str, Any]] = []
+        self.topic = ""
 
-    def add(
-        self, page: str, claim: str, test: str, paper: str, band: tuple[float, float], *ours: Any
-    ) -> None:
-        row = {"page": page, "claim": claim, "test": test, "paper": paper, "band": band}
-        self.rows.append(row | {"ours": ours, "verdict": verdict(band, *ours)})
+    def add(self, page: str, claim: str, test: str, paper: str, band: Band, *ours: Any) -> None:
+        """`test` names the quantity, `paper` is what the paper gives, and `ours` what we find."""
+        self.rows.append(
+            {
+                "topic": self.topic,
+                "page": page,
+                "claim": claim,
+                "test": test,
+                "paper": paper,
+                "band": band,
+                "ours": ours,
+                "verdict": judged(band, *ours),
+            }
+        )
+
+    def tally(self) -> dict[str, int]:
+        """How many of the paper's claims got each verdict."""
+        counts = Counter(row["verdict"] for row in self.rows if not row["claim"].startswith(OURS))
+        return {name: counts[name] for name in VERDICTS}
+
+    def summarize(self) -> None:
+        tally = self.tally()
+        say(
+            f"Of the paper's {sum(tally.values())} claims, **{tally['reproduced']} are reproduced, "
+            f"{tally['partly']} partly and {tally['not reproduced']} not; {tally['undecided']} are "
+            "undecided**."
+        )
+
+    def show_topic(self, topic: str) -> None:
+        say("\n".join(_item(row) for row in self.rows if row["topic"] == topic))
 
     def show(self) -> None:
-        tally = Counter(
-            row["verdict"] for row in self.rows if not row["claim"].startswith("(Ours)")
-        )
-        say(
-            f"Of the paper's {tally.total()} claims, **{tally['reproduced']} are reproduced, "
-            f"{tally['partly']} partly, and {tally['not reproduced']} not**. "
-            "Each claim links to its chapter."
-        )
-        table(
-            {
-                "Claim": f"[{row['claim']}]({row['page']}.ipynb). *Test:* {row['test']}",
-                "Paper": row["paper"],
-                "Band": " to ".join(map(rounded, row["band"])),
-                "Ours": "; ".join(
-                    str(one) if isinstance(one, Estimate) else rounded(one) for one in row["ours"]
-                ),
-                "Verdict": f"**{row['verdict']}**",
-            }
-            for row in self.rows
-        )
+        self.summarize()
+        say("\n".join(map(_item, self.rows)))

@@ -1,44 +1,82 @@
-"""Tables that set runs beside what is expected of them."""
+"""Runs beside what is expected of them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .. import theory
+from .._support.checks import choice
 from ..equilibria import Equilibrium
 from ..notebook.output import say, table
+from ..realizations import realization
 from ..state import State
-from ..statistics import bootstrap, distances, mean_time, spread
-from ..theory import transition_time
+from ..statistics import Estimate, bootstrap, distances, log_slope, mean_time, shot_noise, spread
+
+QUANTITIES = ("position", "velocity")
+CURVE_STATES = 200  # behind a point of the model's curve, which is then good to 5 or 10%
 
 
 def compare(
     states: list[State], equilibria: list[Equilibrium], quantity: str
 ) -> list[dict[str, float]]:
     """Show and return each state's distance from each equilibrium, in "position" or "velocity"."""
-    which = ["position", "velocity"].index(quantity)
-    rows = [
-        {"t": state.time} | {f"from n = {eq.n}": distances(state, eq)[which] for eq in equilibria}
-        for state in states
-    ]
+    which = QUANTITIES.index(choice("quantity", quantity, QUANTITIES))
+    rows = []
+    for state in states:
+        row = {"t": state.time}
+        for eq in equilibria:
+            row[f"from n = {eq.n}"] = distances(state, eq)[which]
+        rows.append(row)
     say(
-        f"The table gives the largest gap between the cumulative distributions of {quantity} in "
-        "the run and in each equilibrium (Kolmogorov's distance). Shot noise alone keeps it below "
-        f"{1.36 / states[0].x.size ** 0.5:.3f} in 95% of samples."
+        f"The *distance* in {quantity} is the largest gap between the cumulative distributions of "
+        "the run and of an equilibrium. Shot noise alone keeps it below "
+        f"{shot_noise(states[0].x.size):.3f} in 95% of samples."
     )
     table(row | {"t": f"{row['t']:,g}"} for row in rows)
     return rows
 
 
 def against_formula(runs: pd.DataFrame) -> list[dict[str, Any]]:
-    """Show and return the mean t_{2→±1} of each setting, and its ratio to the paper's formula."""
-    rows = [
-        {"N": size, "E": energy, "runs": len(group), "mean": mean_time(group)}
-        | {"over the formula": mean_time(group) / transition_time(energy, size)}
-        | {"spread": bootstrap(spread, group.time)}
-        for (size, energy), group in runs.groupby(["particles", "energy"])
-    ]
-    table(rows)
+    """Show and return the mean t_{2→±1} of each setting, and its ratio to the paper's Eq. 63."""
+    rows = []
+    for (size, energy), group in runs.groupby(["particles", "energy"]):
+        mean = mean_time(group)
+        rows.append(
+            {
+                "N": size,
+                "E": energy,
+                "runs": len(group),
+                "mean": mean,
+                "over the formula": mean / theory.transition_time(energy, size),
+                "spread": bootstrap(spread, group.time),
+            }
+        )
+    table({name: row[name] for name in row if name != "spread"} for row in rows)
     if cut_off := np.sum(~runs.reached):
         say(f"**{cut_off} of the runs made no transition** by `max_time`. ≥ marks lower limits.")
     return rows
+
+
+def model_means(points: Iterable[tuple[int, float]], seed: int) -> list[float]:
+    """The mean of `theory.lifetimes` at each (N, E). It is NaN outside the model's range."""
+    means = []
+    for size, energy in points:
+        states = [realization(2, energy, size, seed=seed, index=i) for i in range(CURVE_STATES)]
+        try:
+            means.append(float(theory.lifetimes(states, paths=1, seed=seed).mean()))
+        except ValueError:
+            means.append(np.nan)
+    return means
+
+
+def exponents(runs: pd.DataFrame) -> dict[float, Estimate]:
+    """α in t ∝ N^α at each energy that has two sizes or more, and no small run cut off."""
+    found = {}
+    for energy, group in runs.groupby("energy"):
+        log_size = np.log(group.particles)
+        small = log_size < log_size.unique().mean()
+        if small.any() and group.reached[small].all():
+            found[energy] = log_slope(group, log_size)
+    return found

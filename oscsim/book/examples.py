@@ -1,6 +1,7 @@
 """The run that illustrates an ensemble, and when to look at it."""
 
 import math
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,16 +9,28 @@ from functools import cached_property
 import pandas as pd
 
 from .. import plots
-from ..ensembles import realization
+from ..engines import ENGINE_VERSION
 from ..equilibria import Equilibrium, equilibrium
 from ..peaks import merger_time
+from ..realizations import initial_states
 from ..runs import evolve, snapshots
 from ..state import State
+from .plan import BOOK_DATA
+
+CHECKPOINTS = BOOK_DATA / "checkpoints"
+
+# The clock of the paper's Figs. 11 to 14, in t_dyn.
+PAPER_BEFORE, PAPER_MERGER, PAPER_AFTER, PAPER_END = 46_500, 46_775, 46_800, 80_000
+LEAD = 300  # t_dyn before the transition, where a replay can pick up for all of those figures
+SOONEST_END = 50  # t_dyn after the third snapshot, for a run that merges at once
 
 
 @dataclass(frozen=True)
 class Example:
-    """One realization. `time` is its transition, or where it was cut off if not `reached`."""
+    """One realization. `time` is its transition, or where it was cut off if not `reached`.
+
+    With `use_checkpoints`, it is picked up from any of its states that the book has stored.
+    """
 
     start: Equilibrium
     state: State
@@ -25,12 +38,13 @@ class Example:
     time: float
     reached: bool
     story: str
+    use_checkpoints: bool = False
 
     @property
     def title(self) -> str:
         setting = plots.setting(self.start.energy, self.state.x.size)
-        ending = "" if self.reached else f": no transition by $t = {self.time:g}$"
-        return f"From $n = {self.start.n}$ with {setting}, run {self.index}{ending}"
+        title = f"From $n = {self.start.n}$ with {setting}, run {self.index}"
+        return title if self.reached else f"{title}: no transition by $t = {self.time:g}$"
 
     @property
     def summary(self) -> dict[str, float]:
@@ -40,10 +54,33 @@ class Example:
         """The start, and the one-peak state on the side where the mass is at the end."""
         return [self.start, equilibrium(1 if end.mass_left >= 0.5 else -1, self.start.energy)]
 
+    @property
+    def _name(self) -> str:
+        """Of this history, which the initial state and the engine decide."""
+        checksum = zlib.crc32(self.state.x.tobytes() + self.state.v.tobytes())
+        return f"{checksum:08x}-engine{ENGINE_VERSION}"
+
+    @cached_property
+    def checkpoints(self) -> list[State]:
+        """The stored states of this run, in order."""
+        files = CHECKPOINTS.glob(f"{self._name}-*.npz") if self.use_checkpoints else []
+        return sorted(map(State.load, files), key=lambda state: state.time)
+
+    def save_checkpoints(self) -> None:
+        """Replace the book's checkpoints by this run's: near the transition, and long after."""
+        states = self.snapshots([self._near.time, math.floor(self.stages[-1])])
+        CHECKPOINTS.mkdir(exist_ok=True)
+        for outdated in CHECKPOINTS.glob("*.npz"):
+            outdated.unlink()
+        for state in states:
+            state.save(CHECKPOINTS / f"{self._name}-{state.time:.0f}.npz")
+
     @cached_property
     def _near(self) -> State:
         """The run shortly before its transition, so that it is not replayed from the start."""
-        return evolve(self.state, max(math.floor(self.time) - 300, 0))
+        time = max(math.floor(self.time) - LEAD, 0)
+        earlier = _latest([self.state, *self.checkpoints], time)
+        return evolve(earlier, time - earlier.time)
 
     @cached_property
     def merger(self) -> float:
@@ -53,13 +90,18 @@ class Example:
     @property
     def ending(self) -> str:
         """The `story`, and the time of the merger."""
-        return self.story + f" Its peaks merge at $t$ = {self.merger:,.0f}." * self.reached
+        if not self.reached:
+            return self.story
+        return f"{self.story} Its peaks merge at $t$ = {self.merger:,.0f}."
 
     def snapshots(self, times: Sequence[float]) -> list[State]:
-        early = snapshots(self.state, [time for time in times if time < self._near.time])
-        late = snapshots(self._near, [time for time in times if time >= self._near.time])
-        at = {state.time: state for state in early + late}
-        return [at[time] for time in times]
+        """`oscsim.snapshots`, each from the latest state that is already known."""
+        known = [self.state, self._near, *self.checkpoints]
+        found = {}
+        for origin in known:
+            ahead = [time for time in times if _latest(known, time) is origin]
+            found.update(zip(ahead, snapshots(origin, ahead), strict=True))
+        return [found[time] for time in times]
 
     def around(self, *offsets: float) -> list[float]:
         """Times at these offsets from the `merger`.
@@ -67,29 +109,46 @@ class Example:
         If the run is too short for them, they shrink so that none is before half of it.
         """
         centre = max(self.merger, 1)
-        scale = min(1, centre / 2 / max(-min(offsets), 1e-9))
+        reach = -min(offsets)
+        scale = centre / 2 / reach if reach > centre / 2 else 1
         return [centre + round(scale * offset, 1) for offset in offsets]
 
     @property
     def stages(self) -> list[float]:
-        """The start, just before, just after and long after: the paper's 0, 46500, 46800, 80000."""
-        before, after = self.around(-275, 25)
-        return [0, before, after, max(math.ceil(self.merger * 80000 / 46775), after + 50)]
+        """The start, just before, just after and long after, spaced as in the paper's Fig. 11."""
+        before, after = self.around(PAPER_BEFORE - PAPER_MERGER, PAPER_AFTER - PAPER_MERGER)
+        end = math.ceil(self.merger * PAPER_END / PAPER_MERGER)
+        return [0, before, after, max(end, after + SOONEST_END)]
+
+
+def _latest(states: list[State], time: float) -> State:
+    earlier = [state for state in states if state.time <= time]
+    return max(earlier, key=lambda state: state.time, default=states[0])
 
 
 def example(runs: pd.DataFrame, centre: str, kind: str = "runs") -> Example:
     """Of the runs that made their transition, the one nearest the "mean" or the "median" time."""
     target = runs.time.agg(centre)
     candidates = runs[runs.reached] if runs.reached.any() else runs
-    row = candidates.iloc[int((candidates.time - target).abs().argmin())]
-    state = realization(row.start, row.energy, row.particles, row.seed, row.realization)
-    story = (
-        f"Of {len(runs)} {kind}, run {row.realization} is nearest their {centre} transition time, "
-        f"{'' if runs.reached.all() else 'at least '}{target:,.1f}. "
-        f"Its own transition is at $t$ = {row.time:,.1f}."
-        if row.reached
-        else f"**No run made its transition** by `max_time` = {row.time:g}. This is run "
-        f"{row.realization}, and the times shown are counted from that limit."
+    chosen = candidates.iloc[[(candidates.time - target).abs().argmin()]]
+    row = chosen.iloc[0]
+    if row.reached:
+        qualifier = "" if runs.reached.all() else "at least "
+        story = (
+            f"Of {len(runs)} {kind}, run {row.realization} is nearest their {centre} transition "
+            f"time, {qualifier}{target:,.1f}. Its own transition is at $t$ = {row.time:,.1f}."
+        )
+    else:
+        story = (
+            f"**No run made its transition** by `max_time` = {row.time:g}. This is run "
+            f"{row.realization}, and the times shown are counted from that limit."
+        )
+    return Example(
+        start=equilibrium(row.start, row.energy),
+        state=initial_states(chosen)[0],
+        index=int(row.realization),
+        time=float(row.time),
+        reached=bool(row.reached),
+        story=story,
+        use_checkpoints=runs.attrs.get("computed", len(runs)) < len(runs),  # if rows were stored
     )
-    start = equilibrium(row.start, row.energy)
-    return Example(start, state, int(row.realization), float(row.time), bool(row.reached), story)

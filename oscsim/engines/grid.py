@@ -1,22 +1,42 @@
 """Guarded steps on the grid of whole t_dyn. A step depends on the sheets at its start alone."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from .._support.compiled import inline, kernel
+from .._support.compiled import COMPILING, inline, kernel
 from ..state import energies
 from ..units import Array
 from . import heap, sweep
 
 SWEEP_FROM = 24  # below this N the sweep gains little, and often gives up
 TOLERANCE = 1e-13  # on a step's change in energy, relative to K + Φ + |V|
-WATCH_CLOSELY = 50  # until this time, a transition is looked for every tenth of a t_dyn
+SECOND_TRY = 3.0  # a sweep that fails is redone with this many times the moves
+WATCH_CLOSELY = 50  # until this time, which ends the fast route, we look between the steps too
+LOOKS = 10  # in a t_dyn that is watched closely
 
 Levels = tuple[float, float]  # K and Φ of an equilibrium
 
 
-def sweeping(engine: str, particles: int, refine: float = 1.0) -> float:
-    """The `refine` that `step` takes for an engine: 0 stands for the heap."""
-    return refine if engine == "sweep" or (engine == "auto" and particles >= SWEEP_FROM) else 0.0
+class Method(NamedTuple):
+    """Whether to try the sweep before the heap, and with what multiple of its usual moves."""
+
+    sweep: bool
+    refine: float
+
+
+def uses_heap(engine: str, particles: int) -> bool:
+    return engine == "heap" or (engine == "auto" and particles < SWEEP_FROM)
+
+
+def sweeping(engine: str, particles: int, refine: float = 1.0) -> Method:
+    """The `Method` that an engine's name stands for."""
+    if not uses_heap(engine, particles) and not COMPILING:
+        raise ValueError(
+            "the sweep is made of vector instructions, and cannot run with NUMBA_DISABLE_JIT set; "
+            "unset it, or use engine='heap'"
+        )
+    return Method(not uses_heap(engine, particles), refine)
 
 
 @inline
@@ -32,22 +52,23 @@ def _sound(before: Array, after: Array) -> bool:
 
 
 @kernel
-def step(sheets: Array, duration: float, refine: float, stop: Array) -> tuple[Array, int]:
+def step(sheets: Array, duration: float, method: Method, stop: Array) -> tuple[Array, int]:
     """Advance by up to one t_dyn. A bad sweep is redone more finely, and then by the heap."""
-    if refine and heap.bodies(sheets[0], sheets[1]).size == sheets.shape[1] + 1:
-        for finer in (1.0, 3.0):
-            after, crossings = sweep.step(sheets, duration, refine * finer, stop)
+    # Only the heap can move sheets that are stuck together.
+    if method.sweep and heap.bodies(sheets[0], sheets[1]).size == sheets.shape[1] + 1:
+        for finer in (1.0, SECOND_TRY):
+            after, crossings = sweep.step(sheets, duration, method.refine * finer, stop)
             if crossings >= 0 and _sound(sheets, after):
                 return after, crossings
     return heap.step(sheets, duration, stop)
 
 
 @kernel
-def march(sheets: Array, steps: int, refine: float, stop: Array) -> tuple[Array, int]:
+def march(sheets: Array, steps: int, method: Method, stop: Array) -> tuple[Array, int]:
     """Take whole steps."""
     total = 0
     for _ in range(steps):
-        sheets, crossings = step(sheets, 1.0, refine, stop)
+        sheets, crossings = step(sheets, 1.0, method, stop)
         total += crossings
         if stop[0]:
             break
@@ -58,14 +79,14 @@ def march(sheets: Array, steps: int, refine: float, stop: Array) -> tuple[Array,
 def _nearer(sheets: Array, goal: Levels, origin: Levels) -> bool:
     """The paper's criterion: K and Φ are both nearer the goal's levels than the origin's."""
     kinetic, gravity, _ = energies(sheets[0], sheets[1])
-    return abs(kinetic - goal[0]) < abs(kinetic - origin[0]) and (
-        abs(gravity - goal[1]) < abs(gravity - origin[1])
-    )
+    by_kinetic = abs(kinetic - goal[0]) < abs(kinetic - origin[0])
+    by_gravity = abs(gravity - goal[1]) < abs(gravity - origin[1])
+    return by_kinetic and by_gravity
 
 
 @kernel
 def first_passage(
-    sheets: Array, levels: tuple[Levels, ...], max_time: float, refine: float, stop: Array
+    sheets: Array, levels: tuple[Levels, ...], max_time: float, method: Method, stop: Array
 ) -> tuple[Array, float, float]:
     """Run from the first of three `levels` until the sheets are nearer the last.
 
@@ -76,11 +97,11 @@ def first_passage(
     detour_time = np.inf
     time = 0
     while time < max_time and not stop[0]:
-        following = step(sheets, 1.0, refine, stop)[0]
+        following = step(sheets, 1.0, method, stop)[0]
         if time < WATCH_CLOSELY or _nearer(following, goal, origin):
-            for tenth in range(1, 11):  # on a copy, which leaves the history as it is
-                sheets = step(sheets, 0.1, refine, stop)[0] if tenth < 10 else following
-                now = (10 * time + tenth) / 10
+            for look in range(1, LOOKS + 1):  # on a copy, which leaves the history as it is
+                sheets = step(sheets, 1 / LOOKS, method, stop)[0] if look < LOOKS else following
+                now = (LOOKS * time + look) / LOOKS
                 if _nearer(sheets, goal, origin):
                     return sheets, now, detour_time
                 if time < WATCH_CLOSELY and _nearer(sheets, detour, origin):

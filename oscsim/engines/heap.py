@@ -13,6 +13,7 @@ from ..units import Array
 Indices = NDArray[np.int64]
 
 RESOLUTION = 1e-14  # sheets that never part by more than this are at one place
+SLOWEST = RESOLUTION / 16  # a floor on (closing speed)²/d, well below that of any free pair
 
 
 @inline
@@ -47,7 +48,7 @@ def _closing(k: int, a: Array, b: Array, rest: Array, length: float) -> float:
     # d² − 4ΔaΔb, arranged so that no constant d² is rounded the same way at every crossing.
     squared = (d + 2 * da) * (d - 2 * db) + 2 * d * (db - da)
     # The floor on the closing speed keeps the clock moving when rounding has eaten the gap.
-    speed = np.sqrt(max(squared, d * RESOLUTION / 16))
+    speed = np.sqrt(max(squared, d * SLOWEST))
     return -2 * da / (d + speed) if da < 0 else 0.0
 
 
@@ -60,7 +61,7 @@ def _schedule(k: int, z: float, keys: Array, heap: Indices, place: Indices) -> N
         place[heap[at]] = at
         at >>= 1
     while 2 * at < keys.size - 1:
-        child = 2 * at + (keys[2 * at + 1] > keys[2 * at])
+        child = 2 * at + int(keys[2 * at + 1] > keys[2 * at])  # a branch here is unpredictable
         if keys[child] <= z:
             break
         keys[at], heap[at] = keys[child], heap[child]
@@ -89,12 +90,12 @@ def _cross(
     while keys[1] > end and not stop[0]:
         k = heap[1]
         p, q = keys[1], 1 / keys[1]
-        if k == 0:
+        if k == 0:  # a bounce off the left wall
             a[0], b[0] = -a[0] - rest[0] * p, -b[0] - rest[0] * q
-        elif k == n:
+        elif k == n:  # off the right wall
             d = length - rest[k - 1]
             a[k - 1], b[k - 1] = d * p - a[k - 1], d * q - b[k - 1]
-        else:
+        else:  # two bodies swap ranks, and each feels the other's pull reverse
             left, right = mass[k - 1] / 2, mass[k] / 2
             a[k - 1], a[k] = a[k] + left * p, a[k - 1] - right * p
             b[k - 1], b[k] = b[k] + left * q, b[k - 1] - right * q

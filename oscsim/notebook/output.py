@@ -7,46 +7,66 @@ import json
 import math
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import display
 from matplotlib.figure import Figure
 
 from .. import plots
+from .._support.checks import file_path, listed
 from .._support.files import write_atomically
 from ..statistics import Estimate, rounded
 
+RECORD_FORMAT = 1
+SCREEN_DPI = 150  # sharp on a dense screen at the width of a page
+PRINT_DPI = 200
+UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
-def render(figure: Figure, kind: str = "png", dpi: int = 150) -> bytes:
+
+def _display(bundle: dict[str, Any]) -> None:
+    """Show an output in a notebook. A script prints its text, if it has any."""
+    if get_ipython():
+        display(bundle, raw=True)
+    elif "text/markdown" in bundle:
+        print(bundle["text/markdown"], end="\n\n")
+
+
+def render(figure: Figure, kind: str = "png", dpi: int = SCREEN_DPI) -> bytes:
+    """The bytes of a picture, which are the same each time: no date, and no random names."""
     picture = io.BytesIO()
-    figure.savefig(picture, format=kind, dpi=dpi)
+    options = {"metadata": UNDATED[kind]} if kind in UNDATED else {}
+    with matplotlib.rc_context({"svg.hashsalt": "oscsim"}):
+        figure.savefig(picture, format=kind, dpi=dpi, **options)
     return picture.getvalue()
 
 
 def show(figure: Figure, figure_file: str = "", data_file: str = "") -> None:
     """Display a figure. If files are named, save it, and the points it draws as CSV."""
     if figure_file:
-        path = Path(figure_file).expanduser()
-        write_atomically(path, render(figure, path.suffix[1:].lower(), 200))
+        path = file_path("figure_file", figure_file)
+        write_atomically(path, render(figure, path.suffix[1:].lower(), PRINT_DPI))
     if data_file:
         points = plots.points(figure).to_csv(index=False)
-        write_atomically(Path(data_file).expanduser(), points.encode())
-    display({"image/png": render(figure)}, raw=True)
+        write_atomically(file_path("data_file", data_file), points.encode())
+    _display({"image/png": render(figure)})
 
 
 def say(text: str) -> None:
     """Display Markdown, so that the numbers in a paragraph can be computed."""
-    display({"text/markdown": inspect.cleandoc(text)}, raw=True)
+    _display({"text/markdown": inspect.cleandoc(text)})
 
 
 def table(rows: Iterable[Mapping[str, Any]]) -> None:
     """Display a table whose rows map headings to values."""
-    listed = list(rows)
-    lines = [list(listed[0]), ["---"] * len(listed[0])]
-    for row in listed:
+    rows = list(rows)
+    if not rows:
+        return
+    lines = [list(rows[0]), ["---"] * len(rows[0])]
+    for row in rows:
         lines.append([rounded(v) if isinstance(v, float) else str(v) for v in row.values()])
     say("\n".join(f"| {' | '.join(line)} |" for line in lines))
 
@@ -61,18 +81,27 @@ def _plain(value: Any) -> Any:
         return {str(key): _plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value
 
 
 def record(parameters: Mapping[str, Any], **results: Any) -> None:
-    """Emit the parameters and the results as one ``application/json`` output."""
-    display({"application/json": _plain({"format": 1, **parameters, **results})}, raw=True)
+    """List the parameters, and emit them with the results as one ``application/json`` output."""
+    settings = ", ".join(f"`{name} = {value!r}`" for name, value in parameters.items())
+    _display(
+        {
+            "text/markdown": f"The parameters of this page: {settings}.",
+            "application/json": _plain({"format": RECORD_FORMAT, **parameters, **results}),
+        }
+    )
 
 
 def read_record(path: str | PathLike[str]) -> dict[str, Any]:
     """The record in an executed notebook."""
+    content = file_path("path", path).read_bytes()
     try:
-        cells = json.loads(Path(path).read_bytes())["cells"]
+        cells = json.loads(content)["cells"]
     except (ValueError, KeyError, TypeError) as error:
         raise ValueError(f"{path} is not a notebook: {error}") from None
     for cell in reversed(cells):
@@ -82,9 +111,9 @@ def read_record(path: str | PathLike[str]) -> dict[str, Any]:
     raise ValueError(f"{path} holds no record: it was not run, or it failed")
 
 
-def gather(paths: Iterable[str | PathLike[str]]) -> pd.DataFrame:
-    """The records of executed notebooks as one table, with a row for each."""
-    records = [{"notebook": str(path), **read_record(path)} for path in paths]
+def gather(paths: Iterable[str | PathLike[str]] | str | PathLike[str]) -> pd.DataFrame:
+    """The records of one or more executed notebooks as a table, with a row for each."""
+    records = [{"notebook": str(path)} | read_record(path) for path in listed("paths", paths)]
     if not records:
         raise ValueError("there are no notebooks to gather")
     return pd.json_normalize(records).set_index("notebook")

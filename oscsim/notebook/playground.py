@@ -15,6 +15,11 @@ from ..state import State
 from .output import render
 
 FRAMES = 60
+DPI = 90  # low, so that a frame is drawn quickly
+FRAME_TEMPERATURE = 0.1  # phase space has room for this; no peak is hotter
+MOST_PARTICLES = 10_000
+MOST_WORK = 6e10  # (N + OVERHEAD)² t_dyn in one run: about a minute and a half
+OVERHEAD = 100  # a step costs as much as if there were this many more sheets
 STARTS = {"homogeneous": 0, "left peak": 1, "right peak": -1, "two peaks": 2, "central peak": -2}
 
 
@@ -22,13 +27,14 @@ def frame(states: list[State], start: Equilibrium, duration: float) -> bytes:
     """The last state's phase space, and the energies so far."""
     title = f"{plots.setting(start.energy, states[0].x.size)}, $t = {states[-1].time:.4g}$"
     figure, (left, right) = plots.panels(2, title)
-    plots.phase_space(left, states[-1], [equilibrium(0, temperature=max(0.1, start.temperature))])
+    hottest = equilibrium(0, temperature=max(FRAME_TEMPERATURE, start.temperature))
+    plots.phase_space(left, states[-1], [hottest])
     rows = [(s.kinetic, s.self_gravity, s.external, s.energy) for s in states]
     energies = pd.DataFrame(rows, [s.time for s in states], ["$K$", r"$\Phi$", "$V$", "$E$"])
     right.plot(energies, label=energies.columns)
     right.set(xlabel=plots.TIME, ylabel=r"energy / $|E_{c1}|$", xlim=(0, duration))
     right.legend(ncols=4, loc="center", bbox_to_anchor=(0.5, 0.58), columnspacing=1)
-    return render(figure, dpi=90)
+    return render(figure, dpi=DPI)
 
 
 class Playground(ipywidgets.VBox):
@@ -41,9 +47,11 @@ class Playground(ipywidgets.VBox):
         self.particles = ipywidgets.IntText(particles, description="particles")
         self.seed = ipywidgets.IntText(seed, description="seed")
         self.duration = ipywidgets.FloatText(duration, description="duration")
-        self.message, self.picture = ipywidgets.Label(), ipywidgets.Image(layout={"width": "100%"})
+        self.message = ipywidgets.Label()
+        self.picture = ipywidgets.Image(layout={"width": "100%"})
         self._halt = threading.Event()
-        run, stop = ipywidgets.Button(description="Run"), ipywidgets.Button(description="Stop")
+        run = ipywidgets.Button(description="Run")
+        stop = ipywidgets.Button(description="Stop")
         run.on_click(lambda _: self.play())
         stop.on_click(lambda _: self._halt.set())
         controls = [self.start, self.energy, self.particles, self.seed, self.duration, run, stop]
@@ -52,8 +60,9 @@ class Playground(ipywidgets.VBox):
 
     def _choice(self) -> tuple[State, Equilibrium, float]:
         start = equilibrium(self.start.value, self.energy.value)
-        size = whole("particles", self.particles.value, 1, 10_000)
-        duration = number("duration", self.duration.value, 1, round(6e10 / (size + 100) ** 2))
+        size = whole("particles", self.particles.value, 1, MOST_PARTICLES)
+        longest = round(MOST_WORK / (size + OVERHEAD) ** 2)
+        duration = number("duration", self.duration.value, 1, longest)
         return start.sample(size, self.seed.value), start, duration
 
     def show(self) -> State:
@@ -72,7 +81,8 @@ class Playground(ipywidgets.VBox):
         except ValueError as error:
             self.message.value = f"Impossible: {error}"
             return None
-        self._halt, self.message.value = threading.Event(), "Running…"
+        self._halt = threading.Event()
+        self.message.value = "Running…"
         thread = threading.Thread(target=self._animate, args=(*choice, self._halt), daemon=True)
         thread.start()
         return thread

@@ -1,0 +1,62 @@
+"""The values that a store can hold, to text and back without a change."""
+
+import math
+import re
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from .sheet import plain_number
+
+KINDS = {bool: "True or False", int: "a whole number", float: "a number", str: "text"}
+NUMPY_KINDS = {np.bool_: bool, np.integer: int, np.floating: float}
+TRUTH = {"true": True, "false": False, "1": True, "0": False}
+
+
+def storable(name: str, annotation: Any) -> type:
+    """The kind of value in a column with this annotation."""
+    for kind, plain in ({kind: kind for kind in KINDS} | NUMPY_KINDS).items():
+        if isinstance(annotation, type) and issubclass(annotation, kind):
+            return plain
+    raise ValueError(
+        f"a store holds bool, int, float and str, but the field {name!r} is annotated {annotation}"
+    )
+
+
+def exact(name: str, value: Any, kind: type) -> Any:
+    """The value as a plain `kind`, if that does not change it."""
+    try:
+        if np.ndim(value) == 0:
+            plain = kind(value)
+            if plain == value or (kind is float and math.isnan(plain)):
+                return plain
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError(f"{name} = {value!r} cannot be stored exactly as {KINDS[kind]}")
+
+
+def to_text(value: Any, decimal_mark: str = ".") -> str:
+    """Text is escaped as in Python, so that it is one line of ASCII in any encoding."""
+    if isinstance(value, str):
+        return re.sub("^ | $", r"\\x20", value.encode("unicode_escape").decode())
+    return repr(value).replace(".", decimal_mark)
+
+
+def from_text(text: str, kind: type, decimal_mark: str = ".") -> Any:
+    """The reverse of `to_text`. Raises ValueError if the text is no such value."""
+    if kind is str:
+        return text.encode("latin-1", "backslashreplace").decode("unicode_escape")
+    if kind is bool:
+        if text.lower() not in TRUTH:
+            raise ValueError(text)
+        return TRUTH[text.lower()]
+    if kind is int and text.isdecimal():
+        return int(text)
+    text = plain_number(text, decimal_mark)
+    value = float(text)
+    if kind is float:
+        return value
+    if not value.is_integer():
+        raise ValueError(text)
+    return int(Decimal(text))  # a float would drop the digits of a long one

@@ -1,0 +1,130 @@
+"""A CSV file as pandas or a spreadsheet may have saved it, kept line for line.
+
+`Sheet` finds the encoding, the separator and the header, and writes new lines in the same form.
+"""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+SEPARATORS = ",;\t|"
+BYTE_ORDER_MARKS = {  # UTF-32 comes first, because its mark begins with that of UTF-16
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+PADDING = " \t\r\n\0\x1a\ufeff\u200b\xa0"  # around a cell, and no part of it
+DECIMAL_COMMA = re.compile(r"[-−]?(\d+,(\d\d?|\d{4,})|0,\d+)([eE].*)?")  # no thousands look so
+THOUSANDS = r"[-+]?[1-9]\d{0,2}([%s\s'’]\d{3})+(\D.*)?"
+
+
+@dataclass
+class Line:
+    """A record: its line number, its text as it stands in the file, and its cells."""
+
+    number: int
+    text: str
+    cells: list[str]
+
+
+def _decode(content: bytes) -> tuple[str, str]:
+    """The text and its encoding. Any code page passes as UTF-8, with its other bytes kept."""
+    encoding = "utf-8"
+    if content[:1] == b"\0" and content[1:2] != b"\0":
+        encoding = "utf-16-be"
+    elif content[1:2] == b"\0" and content[:1] != b"\0":
+        encoding = "utf-16-le"
+    for mark, marked in BYTE_ORDER_MARKS.items():
+        if content.startswith(mark):
+            encoding = marked
+            break
+    if encoding == "utf-8":
+        return content.decode(encoding, "surrogateescape"), encoding
+    # This decoder holds back a last character that a crash cut short.
+    return codecs.getincrementaldecoder(encoding)().decode(content), encoding
+
+
+def _lines(text: str, separator: str, first: int) -> Iterator[Line]:
+    pieces = io.StringIO(text, newline="").readlines()
+    reader = csv.reader(pieces, delimiter=separator, skipinitialspace=True)
+    begin = 0
+    for cells in reader:  # a quoted note may span several lines
+        stripped = [cell.strip(PADDING) for cell in cells]
+        yield Line(first + begin, "".join(pieces[begin : reader.line_num]), stripped)
+        begin = reader.line_num
+
+
+def heading(cell: str) -> str:
+    """A column's name, whatever its case, quotes and spaces."""
+    return cell.strip(PADDING + '"').casefold().replace(" ", "_")
+
+
+class Sheet:
+    """The lines under the header, which is the first line that has the column `landmark`."""
+
+    def __init__(self, content: bytes, landmark: str) -> None:
+        text, self.encoding = _decode(content)
+        self.top = ""  # any title, and the header
+        for number, piece in enumerate(io.StringIO(text, newline=""), 1):
+            self.top += piece
+            for separator in SEPARATORS:
+                if separator in piece and landmark in map(heading, piece.split(separator)):
+                    self.separator = separator
+                    self.ending = piece[len(piece.rstrip("\r\n")) :] or "\n"
+                    self.names = next(_lines(piece.lstrip("\ufeff"), separator, number)).cells
+                    self.lines = list(_lines(text[len(self.top) :], separator, number + 1))
+                    return
+        raise ValueError(f"no line is a header with a column {landmark!r}; it begins {text[:80]!r}")
+
+    def column(self, name: str) -> int | None:
+        """Where a column stands. Its exact name counts first, as K and k may both be there."""
+        found = [at for at, cell in enumerate(self.names) if cell == name]
+        if not found:
+            found = [at for at, cell in enumerate(self.names) if heading(cell) == heading(name)]
+        if len(found) > 1:
+            raise ValueError(f"its header has the column {name!r} twice")
+        return found[0] if found else None
+
+    def decimal_mark(self, columns: Sequence[int]) -> str:
+        """A comma if any number in these columns can only be read with one."""
+        for line in self.lines:
+            for at in columns:
+                if at < len(line.cells) and DECIMAL_COMMA.fullmatch(line.cells[at]):
+                    return ","
+        return "."
+
+    def line(self, cells: Mapping[int, str]) -> Line:
+        """A line with these cells at these places, and the user's own columns left empty."""
+        text = io.StringIO()
+        writer = csv.writer(text, delimiter=self.separator, lineterminator=self.ending)
+        writer.writerow(cells.get(at, "") for at in range(len(self.names)))
+        number = self.lines[-1].number + 1 if self.lines else 2
+        return next(_lines(text.getvalue(), self.separator, number))
+
+    def end_lines(self) -> None:
+        """Give a line break to what was the last line of a file that had none."""
+        if not self.top.endswith(("\n", "\r")):
+            self.top += self.ending
+        for line in self.lines:
+            if not line.text.endswith(("\n", "\r")):
+                line.text += self.ending
+
+    def encode(self, text: str) -> bytes:
+        return text.encode(self.encoding, "surrogateescape")
+
+    def content(self) -> bytes:
+        return self.encode(self.top + "".join(line.text for line in self.lines))
+
+
+def plain_number(text: str, decimal_mark: str) -> str:
+    """A number as a spreadsheet writes it, in the form that Python reads."""
+    text = text.replace("−", "-")
+    grouping = "." if decimal_mark == "," else ","
+    if re.fullmatch(THOUSANDS % grouping, text):
+        text = re.sub(rf"[{grouping}\s'’]", "", text)
+    return text.replace(decimal_mark, ".")

@@ -1,0 +1,109 @@
+"""The ensembles that the book stores: which settings, and how many runs of each."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..engines import ENGINE_VERSION
+from ..ensembles import Measure
+from ..peaks import merger, wandering
+from ..rates import hopping
+from ..realizations import Setting
+from ..transitions import passage
+
+_PACKAGE = Path(__file__).parents[1]
+# A wheel carries its own copy of book/data.
+BOOK_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "book" / "data"
+
+RUNS = 200  # at each setting, as in the paper
+NO_LIMIT = 1e9  # in t_dyn; far beyond the longest run, so that none is cut off
+
+COSTLY = {  # two-peak settings (N, E) that get only this share of the realizations
+    (200, -3.1): 0.2,
+    (500, -2.9): 0.25,
+    (500, -3.0): 0.12,
+    (500, -3.1): 0.05,
+    (500, -3.2): 0.0,
+    (1000, -2.73): 0.1,
+    (1000, -2.9): 0.0,
+    (1000, -3.1): 0.0,
+}
+COSTLY_IF_BALANCED = {(500, -2.73): 0.25}  # balanced draws last longer
+
+FIG_1 = [(size, -tenths / 10) for size in (50, 1000) for tenths in range(11, 26)]
+FIG_8 = [
+    (size, energy)
+    for size in (50, 500)
+    for energy in (-2.3, -2.4, -2.5, -2.6, -2.73, -2.8, -2.9, -3.0, -3.1, -3.2)
+]
+FIG_9 = [(size, energy) for size in (50, 100, 200, 500, 1000) for energy in (-2.73, -2.9, -3.1)]
+
+
+def share(particles: int, energy: float, draw: str = "scaled") -> float:
+    """The share of the realizations that a two-peak setting gets, for economy."""
+    costly = COSTLY | COSTLY_IF_BALANCED if draw == "balanced" else COSTLY
+    return costly.get((particles, energy), 1.0)
+
+
+TWO_PEAKS = sorted(point for point in {*FIG_8, *FIG_9} if share(*point))
+
+
+def file_name(measure: Measure, start: int) -> str:
+    if measure is not passage:
+        return f"{measure.__name__}.csv"
+    return "two_peaks.csv" if start else "homogeneous.csv"
+
+
+@dataclass(frozen=True)
+class Planned:
+    """One ensemble, with seed 0."""
+
+    measure: Measure
+    start: int
+    particles: int
+    energy: float
+    runs: int = RUNS
+    draw: str = "scaled"
+    engine: str = "auto"
+    max_time: float = NO_LIMIT
+
+    @property
+    def first(self) -> Setting:
+        return Setting(
+            start=self.start,
+            energy=self.energy,
+            particles=self.particles,
+            seed=0,
+            realization=0,
+            draw=self.draw,
+            engine=self.engine,
+            engine_version=ENGINE_VERSION,
+            max_time=self.max_time,
+        )
+
+    def settings(self) -> list[Setting]:
+        return [replace(self.first, realization=index) for index in range(self.runs)]
+
+
+def _from_two_peaks(size: int, energy: float, draw: str = "scaled") -> Planned:
+    runs = round(RUNS * share(size, energy, draw))
+    return Planned(passage, start=2, particles=size, energy=energy, runs=runs, draw=draw)
+
+
+PLAN = [
+    *(Planned(passage, start=0, particles=size, energy=energy) for size, energy in FIG_1),
+    *(_from_two_peaks(size, energy) for size, energy in TWO_PEAKS),
+    # How much the draw matters: at one setting, and for the exponent of Fig. 9.
+    *(_from_two_peaks(50, -2.8, draw) for draw in ("balanced", "unscaled")),
+    *(_from_two_peaks(size, -2.73, "balanced") for size in (50, 100, 200, 500)),
+    # The exact engine, where an error of the sweep would be amplified most.
+    replace(_from_two_peaks(50, -3.1), engine="heap"),
+    Planned(wandering, start=0, particles=50, energy=-1.3, runs=100, max_time=1e4),
+    Planned(wandering, start=0, particles=1000, energy=-1.3, runs=20, max_time=2e4),
+    Planned(merger, start=2, particles=500, energy=-2.8, runs=12),
+    *(
+        Planned(
+            hopping, start=2, particles=500, energy=energy, runs=12, draw="balanced", max_time=6e3
+        )
+        for energy in (-2.73, -2.8, -2.9, -3.0, -3.1)
+    ),
+]

@@ -1,0 +1,103 @@
+"""How long runs will take, so that the longest start first and nobody waits weeks unawares."""
+
+import sys
+import time
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from . import theory
+from ._support.threads import cores
+from .engines import grid
+from .realizations import Setting
+from .runs import evolve
+
+# The rough guess. It is free, and good to a factor of a few.
+SECONDS_PER_PAIR = 1.5e-9  # of the sweep, for each N² t_dyn
+HEAP_FACTOR = 20  # the heap takes this many times as long
+OVERHEAD = 50  # a step of the sweep costs as much as if there were this many more sheets
+FAST_ROUTE = 100  # in t_dyn; a generous mean for the starts that are unstable
+
+# The forecast. It takes seconds, so it is made only if the guess is above this many CPU seconds.
+WORTHWHILE = 300
+PREDICTED = 200  # runs at one setting that get a prediction of their own; the rest get the mean
+PREDICTED_SHEETS = 1_000_000  # or fewer, if they hold more sheets than this in all
+PATHS = 2  # of the model, for each; the order of the runs needs no more
+TIMED_PARTICLES = 1000  # larger systems are timed at this size and scaled as N²
+TIMING = 0.05  # in seconds, for each setting
+
+UNITS = {"years": 31_557_600, "weeks": 604_800, "days": 86_400, "hours": 3600, "minutes": 60}
+
+
+def rough_pace(run: Setting) -> float:
+    """CPU seconds for one t_dyn."""
+    if grid.uses_heap(run.engine, run.particles):
+        return HEAP_FACTOR * SECONDS_PER_PAIR * run.particles**2
+    return SECONDS_PER_PAIR * (run.particles + OVERHEAD) ** 2
+
+
+def _rough_lifetime(run: Setting) -> float:
+    """Two peaks last about N ρ_max/ρ_min dynamical times."""
+    return run.particles * run.equilibrium.contrast if run.start == 2 else FAST_ROUTE
+
+
+def rough_costs(runs: Sequence[Setting]) -> list[float]:
+    """A guess at the CPU seconds of each run, if it ends at its transition."""
+    return [rough_pace(run) * min(_rough_lifetime(run), run.max_time) for run in runs]
+
+
+def _pace(run: Setting) -> float:
+    """CPU seconds for one t_dyn, as measured on this machine."""
+    size = min(run.particles, TIMED_PARTICLES)
+    state = evolve(run.equilibrium.sample(size, seed=0), 1, run.engine)  # this also compiles
+    duration = np.ceil(TIMING / rough_pace(run))
+    begin = time.process_time()
+    evolve(state, duration, run.engine)
+    return (time.process_time() - begin) / duration * (run.particles / size) ** 2
+
+
+def _lifetimes(runs: list[Setting]) -> list[float]:
+    """The predicted duration of each run of one setting, in t_dyn."""
+    first = runs[0]
+    count = min(PREDICTED, PREDICTED_SHEETS // first.particles)
+    times = np.array([_rough_lifetime(first)])
+    if first.start == 2:
+        try:
+            times = theory.lifetimes([run.state for run in runs[:count]], paths=PATHS).mean(axis=1)
+        except ValueError:  # outside the model's range, where the guess must do
+            pass
+    times = np.clip(times, 1, first.max_time)
+    return times.tolist() + [float(times.mean())] * (len(runs) - times.size)
+
+
+def in_words(seconds: float) -> str:
+    """A duration, in the largest unit of which it holds two."""
+    for unit, length in UNITS.items():
+        if seconds >= 2 * length:
+            return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
+    return f"{seconds:.0f} seconds"
+
+
+def forecast(runs: Sequence[Setting]) -> list[float]:
+    """The CPU seconds that each run needs to reach its transition. A long total is announced."""
+    guess = rough_costs(runs)
+    if sum(guess) < WORTHWHILE:
+        return guess
+    alike = defaultdict(list)
+    for run in runs:
+        alike[run.start, run.energy, run.particles, run.engine].append(run)
+    seconds = {}
+    for group in alike.values():
+        pace = _pace(group[0])
+        for run, lifetime in zip(group, _lifetimes(group), strict=True):
+            seconds[run] = pace * lifetime
+    total = sum(seconds.values())
+    wait = max(total / cores(), max(seconds.values()))
+    print(
+        f"oscsim: these {len(runs):,} runs need about {in_words(total)} of CPU time, or "
+        f"{in_words(wait)} on this machine's {cores()} cores.",
+        file=sys.stderr,
+        flush=True,
+    )
+    return [seconds[run] for run in runs]
