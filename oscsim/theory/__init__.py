@@ -4,6 +4,7 @@ from .escape import escape_approximations, escape_time, runaway
 from .estimates import diffusion_scale, mass_flux, transition_time
 from .instability import growth_rate
 from .kinetics import diffusion, drift, energy_balance
+from .langevin import lifetimes
 from .orbits import Orbit, coupling, energy_distribution
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "escape_approximations",
     "escape_time",
     "growth_rate",
+    "lifetimes",
     "mass_flux",
     "runaway",
     "transition_time",

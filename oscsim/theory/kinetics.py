@@ -1,11 +1,10 @@
-"""Diffusion and drift of an orbit's energy, from the paper's sums over resonances kΩ = k'Ω'.
+"""Diffusion and drift of an orbit's energy, from the paper's sums over resonances (Eqs. 42, 43).
 
-Integrating over the partner's action J' leaves one term for each (k, k'):
+In terms of the waves a of `resonances`, an orbit's harmonics ω = kΩ each add one term:
 
-    D = 8π² N Σ f(J') |dJ'/dΩ'| |φ_kk'|² k²Ω²/k'.
+    N D = 4π Σ ω² Σ' mass' |a·a'|²,   over the orbits a' that resonate at ω.
 
-Partners are trapped in the same well, or pass over it. The sum is cut by the harmonic of the inner
-orbit of each pair; the outer one may need a far higher harmonic to keep up.
+Collective effects replace a by (1 − M(ω))⁻¹ a, which gives the Balescu–Lenard coefficients.
 """
 
 from functools import lru_cache
@@ -13,86 +12,98 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.integrate import simpson
-from scipy.interpolate import CubicSpline
 
-from .._support.checks import whole
+from .._support.checks import choice, whole
 from ..equilibria import Equilibrium
 from ..units import Array
-from .orbits import frequency, level_of, overlap, phase_density, slopes
+from . import resonances as res
+from .orbits import frequency, level_of, phase_density, slopes
 
-HARMONICS = 12
-CLOSEST = 12.0  # partners within e⁻¹² of the barrier's level are left out
-HOTTEST = 16.0  # and so are those more than 16 T above it
-MAX_DEPTH = 60.0  # deeper wells have a core too narrow for the quadrature
-
-
-@lru_cache
-def _families(eq: Equilibrium) -> list[tuple[int, CubicSpline]]:
-    """For trapped (−1) and passing (+1) orbits, ln|level − 1| against the period."""
-    if eq.depth > MAX_DEPTH:
-        raise ValueError(f"the barrier must be at most {MAX_DEPTH:g} T, not {eq.depth:.4g} T")
-    families = []
-    for side, furthest in (-1, 0.0), (1, np.log(HOTTEST / eq.depth)):
-        gap = furthest - (furthest + CLOSEST) * np.linspace(0, 1, 400) ** 2
-        families.append((side, CubicSpline(2 * np.pi / frequency(eq, 1 + side * np.exp(gap)), gap)))
-    return families
+HARMONICS = 12  # the sums end at this harmonic of the core
+POINTS = 4  # on each slope, for each of those harmonics
+STEPS = 40  # frequencies in the response, for each of them
+NEGLIGIBLE = 1e-5  # a partner with this share of the mass that resonates at its frequency
+NUDGE = 1e-3  # the step in level for a derivative, in a shallow well
 
 
-def resonant_sum(eq: Equilibrium, level: float, harmonics: int = HARMONICS) -> float:
+@lru_cache(maxsize=1)  # it takes some 40 MB
+def _bath(eq: Equilibrium, harmonics: int) -> tuple[res.Mesh, Array, Array]:
+    """A mesh over the whole box, a grid of frequencies, and the spectrum on them."""
+    choice("for collective effects, n", eq.n, (-2, -1, 1, 2))
+    mesh = res.mesh_along(eq, res.PASSING, POINTS * harmonics)
+    grid = res.frequencies(eq, harmonics, STEPS)
+    return mesh, grid, res.spectrum(eq, grid, mesh)
+
+
+def resonant_sum(
+    eq: Equilibrium, level: float, harmonics: int = HARMONICS, collective: bool = False
+) -> float:
     """N·D for one orbit, trapped or passing."""
-    period = 2 * np.pi / float(frequency(eq, level))
-    total = 0.0
-    for side, gap_at in _families(eq):
-        shortest, longest = gap_at.x[[0, -1]] / period  # the range of k'/k
-        highest = [int(harmonics * max(ratio, 1)) for ratio in (1 / shortest, longest)]
-        k, k_other = np.indices(highest) + 1
-        possible = (k_other > shortest * k) & (k_other < longest * k)
-        k, k_other = k[possible], k_other[possible]
-        other = 1 + side * np.exp(gap_at(period * k_other / k))
-        kept = np.where(other < level, k_other, k) <= harmonics
-        k, k_other, other = k[kept], k_other[kept], other[kept]
-        if not k.size:
-            continue
-        rate, other_period = 2 * np.pi * k / period, period * k_other / k
-        pair = np.array([[np.full(k.size, level), k, rate], [other, k_other, rate]])
-        integral = overlap(eq, pair[0], pair[1], 8 * harmonics + 1)
-        # |dJ'/dΩ'| = |dε'/dP'| P'³/4π², with P' the period
-        per_period = eq.barrier * abs((other - 1) * gap_at(other_period, 1))
-        weight = phase_density(eq, other) * per_period * other_period**3 / (4 * np.pi**2)
-        wells = abs(eq.n) / slopes(eq, 0) if level > 1 and side < 0 else 1
-        total += wells * np.sum(weight * integral**2 / k_other**3)
-    return float(32 * total / period**2)
+    if level == 0:
+        return 0.0
+    own_frequency = float(frequency(eq, level))
+    k = np.arange(1, harmonics * max(res.core_frequency(eq) / own_frequency, 1))
+    omegas = k * own_frequency
+    mesh = _bath(eq, harmonics)[0] if collective else res.mesh_along(eq, level, POINTS * harmonics)
+    own = res.waves(eq, np.full(k.size, level), k, mesh)
+    if collective:
+        answer = res.response(eq, *_bath(eq, harmonics)[1:], omegas)
+        own = np.linalg.solve(np.eye(mesh.width.size) - answer, own[..., None])[..., 0]
+
+    found = res.resonances(eq, omegas)
+    matters = found.mass > NEGLIGIBLE * np.bincount(found.which, found.mass)[found.which]
+    which, other_level, other_k, mass = (column[matters] for column in found)
+    other = res.waves(eq, other_level, other_k, mesh)
+    strength = abs(np.sum(own[which] * other, axis=1)) ** 2
+    if eq.n == 2 and mesh.slope.any():  # partners in the right well mirror those in the left
+        mirrored = abs(np.sum(own[which] * other[:, ::-1], axis=1)) ** 2
+        strength += np.where(other_level < 1, mirrored, 0)
+    return float(4 * np.pi * np.sum(omegas[which] ** 2 * mass * strength))
 
 
-def _sums(eq: Equilibrium, levels: Array, harmonics: int = HARMONICS) -> Array:
-    return np.reshape([resonant_sum(eq, one, harmonics) for one in levels.flat], levels.shape)
+def _sums(
+    eq: Equilibrium, levels: Array, harmonics: int = HARMONICS, collective: bool = False
+) -> Array:
+    sums = [resonant_sum(eq, one, harmonics, collective=collective) for one in levels.flat]
+    return np.reshape(sums, levels.shape)
 
 
-def _drift(eq: Equilibrium, level: Array) -> tuple[Array, Array]:
+def _drift(eq: Equilibrium, level: Array, collective: bool = False) -> tuple[Array, Array]:
     """N times the two terms of the drift: ½ Ω ∂(D/Ω)/∂ε, and the friction −D/2T."""
-    step = np.minimum(1e-3 / (1 + eq.depth), abs(1 - level) / 8)
+    step = np.minimum(NUDGE / (1 + eq.depth), abs(1 - level) / 8)  # well short of the barrier
     around = np.array([np.maximum(level - step, 0), level + step])
-    below, above = _sums(eq, around) / frequency(eq, around)
+    below, above = _sums(eq, around, collective=collective) / frequency(eq, around)
     half = frequency(eq, level) / 2
     gradient = (above - below) / (eq.barrier * (around[1] - around[0]))
     return half * gradient, -half * (above + below) / 2 / eq.temperature
 
 
 def diffusion(
-    eq: Equilibrium, epsilon: ArrayLike, particles: int, harmonics: int = HARMONICS
+    eq: Equilibrium,
+    epsilon: ArrayLike,
+    particles: int,
+    harmonics: int = HARMONICS,
+    *,
+    collective: bool = False,
 ) -> Array:
-    """D(ε) = ⟨(Δε)²⟩/Δt, at order 1/N and without collective effects.
+    """D(ε) = ⟨(Δε)²⟩/Δt at order 1/N, in v_dyn⁴/t_dyn (Eq. 43).
 
+    With `collective`, the other sheets respond to each fluctuation; that needs n = ±1 or ±2.
     Raise `harmonics` to check convergence; the default is good to 2%.
     """
     size, harmonics = whole("particles", particles, 1), whole("harmonics", harmonics, 4, 64)
-    return _sums(eq, level_of(eq, epsilon), harmonics) / size
+    return _sums(eq, level_of(eq, epsilon), harmonics, collective=collective) / size
 
 
-def drift(eq: Equilibrium, epsilon: ArrayLike, particles: int) -> Array:
-    """⟨Δε⟩/Δt = −γ = ½ Ω ∂(D/Ω)/∂ε − D/2T. Einstein's relation keeps only the second term."""
+def drift(
+    eq: Equilibrium, epsilon: ArrayLike, particles: int, *, collective: bool = False
+) -> Array:
+    """⟨Δε⟩/Δt = −γ = ½ Ω ∂(D/Ω)/∂ε − D/2T, in v_dyn²/t_dyn (Eq. 42), with D from `diffusion`.
+
+    Einstein's relation (Eq. 47) keeps only the second term.
+    """
     size = whole("particles", particles, 1)
-    gain, friction = _drift(eq, level_of(eq, epsilon))
+    gain, friction = _drift(eq, level_of(eq, epsilon), collective)
     return (gain + friction) / size
 
 
@@ -103,7 +114,7 @@ def energy_balance(eq: Equilibrium) -> tuple[float, float]:
     nodes, weights = np.polynomial.legendre.leggauss(24)
     nodes = (nodes + 1) / 2
     totals = np.zeros(2)
-    for reach, wells in (-1.0, abs(eq.n) / slopes(eq, 0)), (HOTTEST / 2 / eq.depth, 1):
+    for reach, wells in (-1.0, abs(eq.n) / slopes(eq, 0)), (res.HOTTEST / 2 / eq.depth, 1):
         level = 1 + reach * nodes**2
         mass = wells * 2 * np.pi * phase_density(eq, level) / frequency(eq, level)
         totals += np.array(_drift(eq, level)) @ (mass * weights * nodes * abs(reach) * eq.barrier)

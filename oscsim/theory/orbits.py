@@ -19,6 +19,9 @@ from ..equilibria import Equilibrium, stretch_at
 from ..units import Array
 
 NODES = 513  # along one slope of an orbit
+MAX_HARMONIC = 200
+ANGLES = 100 * MAX_HARMONIC  # so that a coupling resolves the highest harmonic
+ROUNDING = 1e-9  # a position this far beyond an orbit's end counts as the end
 
 
 def level_of(eq: Equilibrium, epsilon: ArrayLike) -> Array:
@@ -26,7 +29,8 @@ def level_of(eq: Equilibrium, epsilon: ArrayLike) -> Array:
     if eq.n == 0:
         raise ValueError("the homogeneous state has no well; use an equilibrium with n ≠ 0")
     level = numbers("epsilon", epsilon) / eq.barrier
-    if (outside := (level < 0) | (level >= 1)).any():
+    outside = (level < 0) | (level >= 1)
+    if outside.any():
         raise ValueError(
             f"epsilon must be at least 0 and below the barrier, {eq.barrier:.7g}, "
             f"not {level[outside][0] * eq.barrier:.7g}"
@@ -39,49 +43,35 @@ def slopes(eq: Equilibrium, level: ArrayLike) -> Array:
     return np.where(np.greater(level, 1), abs(eq.n), 2.0 if eq.n < -1 else 1.0)
 
 
-def _climb(eq: Equilibrium, level: ArrayLike, nodes: int = NODES) -> tuple[Array, Array]:
-    """dt per node and v²/2B on the way up from the peak, along a new last axis."""
+def climb(eq: Equilibrium, level: ArrayLike) -> tuple[Array, Array]:
+    """dt per node and the speed on the way up from the peak, along a new last axis."""
     level = np.expand_dims(level, -1)
-    spacing = np.pi / 2 / (nodes - 1)
-    grid = np.arange(nodes) * spacing
+    grid, spacing = np.linspace(0, np.pi / 2, NODES, retstep=True)
     alpha = np.pi / 2 * np.sin(grid)  # nodes crowd at the top, where orbits near level 1 linger
-    low, cos2 = np.minimum(level, 1), np.cos(alpha) ** 2
-    theta = 2 * np.arcsin(np.sqrt(low) * np.sin(alpha))
-    per_alpha = stretch_at(theta, eq.depth) * np.sqrt(2 / eq.depth / (abs(1 - level) + low * cos2))
-    return per_alpha * np.pi / 2 * np.cos(grid) * spacing, level - low + low * cos2
+    top = np.minimum(level, 1)
+    below_top = top * np.cos(alpha) ** 2
+    theta = 2 * np.arcsin(np.sqrt(top) * np.sin(alpha))
+    per_alpha = stretch_at(theta, eq.depth) * np.sqrt(2 / eq.depth / (abs(1 - level) + below_top))
+    speed = np.sqrt(2 * eq.barrier * (level - top + below_top))
+    return per_alpha * np.pi / 2 * np.cos(grid) * spacing, speed
 
 
 def frequency(eq: Equilibrium, level: ArrayLike) -> Array:
-    """Ω = 2π over the period."""
-    return np.pi / (slopes(eq, level) * simpson(_climb(eq, level)[0]))
+    """Ω = 2π over the period, in 1/t_dyn (Eq. 23)."""
+    dt, _ = climb(eq, level)
+    return np.pi / (slopes(eq, level) * simpson(dt))
+
+
+def action(eq: Equilibrium, level: ArrayLike) -> Array:
+    """J = ∮ v dx / 2π, in L v_dyn (Eq. 22)."""
+    dt, speed = climb(eq, level)
+    return slopes(eq, level) * simpson(speed**2 * dt) / np.pi
 
 
 def phase_density(eq: Equilibrium, level: ArrayLike) -> Array:
-    """The Maxwell–Boltzmann f on an orbit."""
+    """The Maxwell–Boltzmann f on an orbit (Eq. 7)."""
     at_rest = eq.peak_density / math.sqrt(2 * math.pi * eq.temperature)
     return at_rest * np.exp(-eq.depth * np.asarray(level))
-
-
-def overlap(eq: Equilibrium, one: Array, other: Array, nodes: int) -> Array:
-    """∫ sin(kw) sin(k'w') dx over the stretch that both orbits cover, for many pairs at once.
-
-    The rows of `one` and `other` are the level, the harmonic k, and kΩ.
-    """
-    inner, outer = np.where(one[0] <= other[0], [one, other], [other, one])
-    dt, kinetic = _climb(eq, inner[0], nodes)
-    slower = np.sqrt((kinetic + 1e-300) / (kinetic + (outer - inner)[0, :, None] + 1e-300))
-    dx = np.sqrt(2 * eq.barrier * kinetic) * dt
-    waves = [  # kw since the peak, and the kw that a whole slope adds
-        (rate * cumulative_simpson(step, initial=0), k * np.pi / slopes(eq, level))
-        for (level, k, rate), step in ((inner[..., None], dt), (outer[..., None], dt * slower))
-    ]
-    covered = slopes(eq, inner[0])
-    total = np.zeros(covered.size)
-    for j in range(int(covered.max(initial=0))):
-        peak, sign = (j, 1) if (j + (eq.n < 0)) % 2 == 0 else (j + 1, -1)
-        first, second = (np.sin(peak * per_slope + sign * phase) for phase, per_slope in waves)
-        total += (j < covered) * simpson(first * second * dx)
-    return total
 
 
 @dataclass(frozen=True)
@@ -101,48 +91,52 @@ class Orbit:
 
     @property
     def frequency(self) -> float:
-        """Ω = dε/dJ."""
+        """Ω = dε/dJ, in 1/t_dyn (Eq. 23)."""
         return float(frequency(self.eq, self.level))
 
     @property
     def action(self) -> float:
-        """J = ∮ v dx / 2π."""
-        dt, kinetic = _climb(self.eq, self.level)
-        return float(slopes(self.eq, 0) * simpson(2 * self.eq.barrier * kinetic * dt) / np.pi)
+        """J = ∮ v dx / 2π, in L v_dyn (Eq. 22)."""
+        return float(action(self.eq, self.level))
 
     @property
     def radius(self) -> float:
-        """R, the greatest distance from the peak."""
-        dt, kinetic = _climb(self.eq, self.level)
-        return float(simpson(np.sqrt(2 * self.eq.barrier * kinetic) * dt))
+        """R, the greatest distance from the peak, in L."""
+        dt, speed = climb(self.eq, self.level)
+        return float(simpson(speed * dt))
 
     def position(self, angle: ArrayLike) -> Array:
         """x(w). The angle grows as Ωt, from 0 at the orbit's left end to π at its right end."""
-        dt, kinetic = _climb(self.eq, self.level)
-        time, distance = cumulative_simpson(
-            [dt, np.sqrt(2 * self.eq.barrier * kinetic) * dt], initial=0
-        )
-        peak = -1 / self.eq.n if self.eq.n < 0 else 0.0
+        dt, speed = climb(self.eq, self.level)
+        time, distance = cumulative_simpson([dt, speed * dt], initial=0)
         folded = np.pi - abs(numbers("angle", angle) % (2 * np.pi) - np.pi)
-        since_peak = (folded / np.pi * slopes(self.eq, 0) - (self.eq.n < 0)) * time[-1]
+        since_peak = folded / np.pi * slopes(self.eq, 0) * time[-1]
+        peak = 0.0
+        if self.eq.n < 0:  # the orbit starts one slope to the left of its peak
+            peak, since_peak = -1 / self.eq.n, since_peak - time[-1]
         return peak + np.sign(since_peak) * CubicSpline(time, distance)(abs(since_peak))
 
     def angle(self, x: float) -> float:
-        """w(x), on the way to the right."""
+        """w(x), on the way to the right (Eq. 23)."""
         left, right = self.position([0, np.pi])
-        x = min(max(number("x", x, left - 1e-9, right + 1e-9), left), right)
+        x = min(max(number("x", x, left - ROUNDING, right + ROUNDING), left), right)
         return brentq(lambda w: float(self.position(w)) - x, 0, np.pi)
 
 
 def coupling(one: Orbit, other: Orbit, k: int, k_other: int, particles: int) -> float:
-    """φ_kk', the coefficient of exp(ikw − ik'w') in ``g m |x − x'|``, for k, k' ≥ 1."""
+    """φ_kk' = −∫ sin(kw) sin(k'w') dx / (π² k k' N), in v_dyn², for k, k' ≥ 1.
+
+    It is the coefficient of exp(ikw − ik'w') in ``g m |x − x'|`` (Eqs. 24 and 48).
+    """
     if one.eq != other.eq:
         raise ValueError("the two orbits must belong to one equilibrium")
-    first, second = (
-        np.array([[orbit.level], [whole("a harmonic", j, 1, 200)], [j * orbit.frequency]])
-        for orbit, j in ((one, k), (other, k_other))
-    )
-    integral = overlap(one.eq, first, second, 4 * NODES - 3)[0]
+    k, k_other = (whole("a harmonic", j, 1, MAX_HARMONIC) for j in (k, k_other))
+    if one.epsilon > other.epsilon:  # integrate along the inner orbit
+        one, other, k, k_other = other, one, k_other, k
+    w = np.linspace(0, np.pi, ANGLES)
+    x = one.position(w)
+    w_other = np.interp(x, other.position(w), w)
+    integral = np.trapezoid(np.sin(k * w) * np.sin(k_other * w_other), x)
     return float(-integral / (np.pi**2 * k * k_other * whole("particles", particles, 1)))
 
 

@@ -1,0 +1,200 @@
+"""The lifetime of two peaks, from a Langevin equation for the left one's mass and heat, z = (M, H).
+
+Each peak stays thermal, and the two are resistances in series. With s the entropy per sheet,
+
+    dz = (μ ∇s + ∇·μ/N) dt/N + √(2μ) dW/N,   μ = (R_left + R_right)⁻¹,
+
+whose stationary state is exp(Ns). Nothing is fitted.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache, partial
+from itertools import count
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.special import ndtri
+
+from .._support.checks import number, whole
+from ..sampling import uniform
+from ..state import State
+from ..units import Array, critical_temperature
+from .orbits import phase_density
+from .resistance import DEPTHS, heat, peak, table
+
+LOST = 0.25  # a path ends when |M − ½| passes this, so that one peak has lost half its mass,
+SHALLOWEST = 0.5  # or when a peak's barrier is below this many T
+COLDEST = -1 / 6  # H/M³ of a peak at T = 0
+DEEPEST = 55.0  # the highest barrier to start from, in T; the table ends a little above
+PACE = 0.1  # a step, as a share of the time in which the motion changes
+REACH = 0.05  # the motion changes when M does by this much
+STIFFEST = 2.0  # the longest step, in settling times of the heat; a longer one would overshoot
+MAX_PATHS = 1_000_000  # in one call, which then takes 1 GB
+TINY = 2.0**-53  # in place of a uniform number that is 0
+NUDGE = 1e-8  # the step in M or H for a derivative
+BLOCK = 64  # steps for which random numbers are drawn at once
+
+
+def split(state: State) -> Array:
+    """M and H to the left of the top of the potential; H is in M v_dyn², as in `heat`."""
+    size = state.x.size
+    offset = state.x - (np.arange(size) + 0.5) / size  # from each sheet's place in a cold lattice
+    left = int(np.argmax(np.append(0, -np.cumsum(offset))))  # that sum is N times the potential
+    shares = (state.v**2 - offset**2 - 1 / (12 * size**2)) / (2 * size)
+    return np.array([left / size, shares[:left].sum()])
+
+
+@lru_cache
+def _unit_peak(collective: bool) -> CubicSpline:
+    """Against ln(H − COLDEST) at unit mass: depth, ln T, ln f(B), ln R_MM, ln R_HH, and a tilt."""
+    (mm, mh), (_, hh) = table(collective).transpose(1, 2, 0)
+    tilt = np.arctanh(mh / np.sqrt(mm * hh))  # in this form, an interpolated R stays positive
+    resistances = CubicSpline(DEPTHS, np.transpose([np.log(mm), np.log(hh), tilt]))
+    peaks = [peak(depth) for depth in np.geomspace(DEPTHS[-1], DEPTHS[0], 200)]
+    rows = [
+        [eq.depth, np.log(eq.temperature), np.log(phase_density(eq, 1)), *resistances(eq.depth)]
+        for eq in peaks
+    ]
+    return CubicSpline(np.log([heat(eq.energy) - COLDEST for eq in peaks]), rows)
+
+
+def _peaks(z: Array, total: Array | float, collective: bool) -> tuple[Array, Array, Array]:
+    """M, H and the columns of `_unit_peak`, each with the left and right peak on its first axis."""
+    spline = _unit_peak(collective)
+    mass, held = np.array([z[:, 0], 1 - z[:, 0]]), np.array([z[:, 1], total - z[:, 1]])
+    mass = np.maximum(mass, NUDGE)  # the last step of a path can overshoot
+    warmth = np.clip(held / mass**3 - COLDEST, *np.exp(spline.x[[0, -1]]))
+    return mass, held, np.moveaxis(spline(np.log(warmth)), -1, 0)
+
+
+def depths(z: Array, total: Array | float) -> Array:
+    """Each peak's barrier over its T, as [side, point], if the two share the heat `total`."""
+    return _peaks(z, total, collective=False)[2][0]
+
+
+def entropy(z: Array, total: Array | float) -> Array:
+    """s = Σ (3H/T − M ln f(B)) over the two peaks: the entropy per sheet at each row of z."""
+    mass, held, (_, log_t, log_f, *_) = _peaks(z, total, collective=False)
+    return np.sum(3 * held / (mass**2 * np.exp(log_t)) - mass * (log_f - np.log(mass)), axis=0)
+
+
+def motion(z: Array, total: Array | float, collective: bool) -> tuple[Array, Array]:
+    """∇s and μ at each row of z. A peak has T ∝ M² and f(B) ∝ 1/M at a given depth."""
+    mass, _, (_, log_t, log_f, log_mm, log_hh, tilt) = _peaks(z, total, collective)
+    gradients = np.stack([np.log(mass) - log_f, np.exp(-log_t) / mass**2], axis=-1)
+    mm, hh = np.exp(log_mm), np.exp(log_hh) / mass**4
+    mh = np.tanh(tilt) * np.sqrt(mm * hh)
+    in_series = np.sum([[mm, mh], [mh, hh]], axis=2).transpose(2, 0, 1)
+    return gradients[0] - gradients[1], np.linalg.inv(in_series)
+
+
+def step(
+    field: Callable[[Array], tuple[Array, Array]], z: Array, size: Array, noise: Array
+) -> tuple[Array, Array]:
+    """dz and dt for each row of z, given its ∇s and μ by `field`, its N, and two unit normals."""
+    force, mobility = field(z)
+    curvature, divergence = np.zeros_like(mobility), np.zeros_like(force)
+    for axis, nudge in enumerate(NUDGE * np.eye(2)):
+        next_force, next_mobility = field(z + nudge)
+        curvature[..., axis] = (next_force - force) / NUDGE
+        divergence += (next_mobility - mobility)[..., axis] / NUDGE
+    # Until the last line, time is in units of N t_dyn.
+    drift = np.sum(mobility * force[:, None], axis=2) + divergence / size[:, None]
+    slope = mobility @ curvature
+    middle = (slope[:, 0, 0] + slope[:, 1, 1]) / 2
+    half_gap = np.sqrt(abs(middle**2 - np.linalg.det(slope)))
+    growth, decay = abs(middle + half_gap), abs(middle - half_gap)  # the slope's eigenvalues
+    sliding, spreading = abs(drift[:, 0]) / REACH, 2 * mobility[:, 0, 0] / size / REACH**2
+    dt = 1 / ((growth + sliding + spreading) / PACE + decay / STIFFEST)
+    kick = np.sum(np.linalg.cholesky(mobility) * noise[:, None], axis=2)
+    move = drift * dt[:, None] + kick * np.sqrt(2 * dt / size)[:, None]
+    # Heat can settle far faster than mass, so the step is half implicit.
+    implicit = np.eye(2) - slope * dt[:, None, None] / 2
+    return np.linalg.solve(implicit, move[..., None])[..., 0], dt * size
+
+
+def _has_two_peaks(state: State, mass: float, shallowest: float) -> bool:
+    """Whether the potential rises from both walls as much as in the shallowest peak allowed."""
+    lattice = (np.arange(state.x.size) + 0.5) / state.x.size
+    rise = (lattice - state.x) / state.x.size
+    left, right = rise[lattice < mass].sum(), -rise[lattice > mass].sum()
+    least = shallowest * critical_temperature(1)
+    return bool(left > least * mass**2 and right > least * (1 - mass) ** 2)
+
+
+def walk(
+    states: list[State], *, paths: int, seed: int, collective: bool, lost: float, shallowest: float
+) -> Iterator[tuple[np.ndarray, Array, Array]]:
+    """Yield, step by step, the paths that go on: their numbers, their z, and their time."""
+    starts = np.reshape([split(state) for state in states], (-1, 2))
+    # A state's random numbers depend on the seed and on its own first sheet, and on nothing else.
+    streams = [np.random.PCG64([seed, *one.x[:1].view(np.uint32), one.x.size]) for one in states]
+    begun = [_has_two_peaks(one, z[0], shallowest) for one, z in zip(states, starts, strict=True)]
+    total = np.repeat([heat(state.energy) for state in states], paths)
+    size = np.repeat([float(state.x.size) for state in states], paths)
+    z, time = np.repeat(starts, paths, axis=0), np.zeros(size.size)
+    noise = np.zeros((size.size, BLOCK, 2))
+    going = np.flatnonzero(np.repeat(begun, paths))
+    for steps in count():
+        depth = _peaks(z[going], total[going], collective)[2][0]
+        standing = (abs(z[going, 0] - 0.5) < lost) & (depth.min(axis=0) > shallowest)
+        going = going[standing]
+        if not going.size:
+            return
+        if steps == 0 and depth[:, standing].max() > DEEPEST:
+            raise ValueError(
+                f"a peak's barrier must be at most {DEEPEST:g} T, as it is in two-peak states "
+                "with E ≥ −3.6; a state here is colder than that"
+            )
+        if steps % BLOCK == 0:
+            for index in np.unique(going // paths):
+                drawn = uniform(streams[index], paths * BLOCK * 2).clip(TINY)
+                noise[index * paths : (index + 1) * paths] = ndtri(drawn).reshape(paths, BLOCK, 2)
+        field = partial(motion, total=total[going], collective=collective)
+        dz, dt = step(field, z[going], size[going], noise=noise[going, steps % BLOCK])
+        z[going] += dz
+        time[going] += dt
+        yield going, z[going], time[going]
+
+
+def lifetimes(
+    states: State | Iterable[State],
+    paths: int = 8,
+    seed: int = 0,
+    *,
+    collective: bool = False,
+    lost: float = LOST,
+    shallowest: float = SHALLOWEST,
+) -> Array:
+    """Predicted times t_{2→±1} from each state, in t_dyn, as an array [state, path].
+
+    This is our theory, in place of the paper's Eq. 63. Each path starts from the mass and heat of
+    the state's own peaks. States may differ in N and E, and none affects another's paths. A state
+    that has no peak on each wall, or is already past a threshold, gets 0. One with a barrier above
+    55 T raises a ValueError. The first call takes some seconds to make a table, which is kept.
+
+    Parameters
+    ----------
+    collective : bool
+        Include collective effects. That is the fuller theory, but it is too slow for warm peaks.
+    lost, shallowest : float
+        A path ends when ``|M − 1/2|`` passes `lost`, or a barrier falls below `shallowest` times T.
+    """
+    listed = list(states) if isinstance(states, Iterable) else [states]
+    for state in listed:
+        if not isinstance(state, State):
+            raise ValueError(
+                f"states must be a State or a list of them, not {type(state).__name__}"
+            )
+    paths = whole("paths", paths, 1, MAX_PATHS // max(len(listed), 1))
+    times = np.zeros(len(listed) * paths)
+    for going, _, time in walk(
+        listed,
+        paths=paths,
+        seed=whole("seed", seed, 0),
+        collective=collective,
+        lost=number("lost", lost, 0.01, 0.4),
+        shallowest=number("shallowest", shallowest, 0.25, 3),
+    ):
+        times[going] = time
+    return times.reshape(len(listed), paths)

@@ -1,0 +1,116 @@
+"""How hard it is to move mass and heat into one thermal peak, and the table that keeps the answer.
+
+A peak of unit mass is equilibrium 1. Write f = f_eq (1 + g) and u = ∂g/∂ε. Resonances produce
+entropy at the rate Q(u)/N, with Q = ½ ∬ W (u − u')² dε dε'. A slow change of the peak's mass or
+heat needs a flux F(ε) through each orbit, and meets the resistance N R, with R = Fᵀ Q⁻¹ F.
+"""
+
+import hashlib
+import io
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import scipy
+from scipy.integrate import cumulative_trapezoid
+from scipy.linalg import cho_factor, cho_solve
+
+from .._support.files import write_atomically
+from ..equilibria import Equilibrium, _averages
+from ..units import ENERGY_UNIT, Array
+from . import resonances as res
+from .orbits import action, frequency, phase_density
+
+DEPTHS = np.array([0.2, 0.5, 1, 1.5, 2, 2.75, 3.5, 4.5, 6, 8, 11, 16, 24, 38, 59])
+HARMONICS, STEPS, POINTS, KNOTS = 8, 40, 64, 12  # doubling any of these moves R by a few per cent
+NUDGE = 1e-3  # the step in depth for a derivative
+CACHE = Path(__file__).with_name("__pycache__")
+
+
+def peak(depth: float) -> Equilibrium:
+    """Equilibrium 1 with this barrier, in units of T."""
+    temperature, energy, _ = _averages(1, depth)
+    return Equilibrium(n=1, temperature=temperature, energy=energy, depth=depth)
+
+
+def heat(energy: float) -> float:
+    """H, the energy counted from the cold homogeneous state, in M v_dyn²."""
+    return energy * ENERGY_UNIT + 1 / 12
+
+
+def _shapes(eq: Equilibrium, level: Array) -> Array:
+    """Trial functions for u, as [shape, orbit]: hats in the well, then 1 on all passing orbits."""
+    knots = np.linspace(0, 1, KNOTS + round(KNOTS * eq.depth / 8))  # u grows as exp(ε/T)
+    hats = np.maximum(1 - abs(level - knots[:, None]) / knots[1], 0)
+    return np.vstack([np.where(level < 1, hats, 0), level >= 1])
+
+
+def dissipation(eq: Equilibrium, collective: bool) -> Array:
+    """Q on the `_shapes`. At each ω, resonant orbits have W = 2π ω² mass mass' |a·a'|² dω."""
+    mesh = res.mesh_along(eq, res.PASSING, POINTS)
+    # The core resonates just below each harmonic of its frequency, so the nodes crowd there.
+    centre, share = float(frequency(eq, 0)), (np.arange(STEPS) + 0.5) / STEPS
+    bands = np.arange(1, HARMONICS * res.core_frequency(eq) / centre)
+    omegas = centre * np.ravel(bands[:, None] - share**2)
+    widths = centre * np.tile(2 * share / STEPS, bands.size)
+    found = res.resonances(eq, omegas)
+    if collective:
+        grid = res.frequencies(eq, HARMONICS, STEPS)
+        answer = res.response(eq, grid, res.spectrum(eq, grid, mesh), omegas=omegas)
+    terms = []
+    for index, omega in enumerate(omegas):
+        _, level, k, mass = (column[found.which == index] for column in found)
+        a = res.waves(eq, level, k, mesh)
+        field = np.linalg.solve(np.eye(POINTS) - answer[index], a.T) if collective else a.T
+        rate = 2 * np.pi * omega**2 * np.outer(mass, mass) * abs(a @ field) ** 2 * widths[index]
+        np.fill_diagonal(rate, 0)  # blocking: sheets on one orbit only swap places
+        shapes = _shapes(eq, level)
+        terms.append(shapes @ (np.diag(rate.sum(axis=1)) - rate) @ shapes.T)
+    return np.sum(terms, axis=0)
+
+
+def _profile(eq: Equilibrium) -> tuple[Array, Array, Array]:
+    """From the core outwards: the level, the action, and the mass outside that orbit."""
+    level = np.sort(np.concatenate(res.tabulated_levels(eq)))
+    actions = action(eq, level)
+    outside = cumulative_trapezoid(phase_density(eq, level)[::-1], actions[::-1], initial=0)[::-1]
+    return level, actions, outside / outside[0]
+
+
+def resistance(depth: float, collective: bool = False) -> Array:
+    """R, the 2 × 2 resistance of a peak of unit mass to flows of mass and heat, over N."""
+    eq, deeper, shallower = peak(depth), peak(depth + NUDGE), peak(depth - NUDGE)
+    level, actions, outside = _profile(eq)
+    _, d_action, d_outside = np.subtract(_profile(deeper), _profile(shallower))
+    # Only resonances change an action, so F is the change of the mass inside a fixed action.
+    per_action = 2 * np.pi * phase_density(eq, level)
+    by_heat = -(d_outside + per_action * d_action) / (heat(deeper.energy) - heat(shallower.energy))
+    by_mass = 1 - outside - 2 * actions * per_action - 3 * heat(eq.energy) * by_heat
+
+    trapped = level[level < 1]
+    shapes = _shapes(eq, trapped)
+    shapes[-1] = -1  # what drives a flux is u less its value on the passing orbits
+    fluxes = np.array([by_mass, by_heat])[:, None, level < 1]
+    # A uniform u is a change of temperature, which dissipates nothing: so fix u = 0 in the core.
+    load = np.trapezoid(fluxes * shapes[1:], trapped * eq.barrier)
+    return load @ cho_solve(cho_factor(dissipation(eq, collective)[1:, 1:]), load.T)
+
+
+def table(collective: bool) -> Array:
+    """The `resistance` at each of the `DEPTHS`. It is kept on disk until the code changes."""
+    package = Path(__file__).parents[1]
+    sources = ["units", "equilibria", "theory/orbits", "theory/resonances", "theory/resistance"]
+    digest = hashlib.sha256(f"{np.__version__} {scipy.__version__}".encode())
+    for name in sources:
+        digest.update((package / f"{name}.py").read_bytes())
+    key = digest.hexdigest()
+    path = CACHE / ("collective.npz" if collective else "bare.npz")
+    with suppress(Exception):  # missing, stale or damaged, which NumPy reports in a dozen ways
+        return np.load(io.BytesIO(path.read_bytes()))[key]
+    values = np.array([resistance(depth, collective) for depth in DEPTHS])
+    content = io.BytesIO()
+    np.savez(content, allow_pickle=False, **{key: values})
+    with suppress(OSError):  # nowhere to keep it: compute it in each process
+        CACHE.mkdir(exist_ok=True)
+        write_atomically(path, content.getvalue())
+    return values
