@@ -40,14 +40,15 @@ def step_errors(energy: float, particles: int, steps: int, seed: int) -> pd.Data
         fast, _ = grid.step(before, 1.0, method, never)
         exact, _ = heap.step(before, 1.0, never)
         height = by_label(before) / eq.temperature
-        columns.append(
-            [np.full(particles, step), state.x, height, by_label(fast) - by_label(exact)]
-        )
+        error = by_label(fast) - by_label(exact)
+        columns.append([np.full(particles, step), state.x, height, error])
     return pd.DataFrame(np.hstack(columns).T, columns=["step", "x", "height", "error"])
 
 
 def false_rate(errors: pd.DataFrame, among: pd.Series, power: int = 1) -> Estimate:
     """N times the mean error per t_dyn among some sheets: a false drift. Squared, a diffusion."""
+    if not among.any():
+        raise ValueError("no sheet is among those chosen; take more steps")
     particles = len(errors) / errors.step.nunique()
     totals = (errors.error**power * among).groupby(errors.step).sum()
     return ratio(particles * totals, among.groupby(errors.step).sum())

@@ -72,18 +72,13 @@ def panels(count: int, title: str = "", columns: int = 2, **sharing: Any) -> tup
 
 def legend(figure: Figure, columns: int = 4) -> None:
     """One legend for all panels, below them, where it hides nothing."""
-    handles = {}
+    handles: dict[str, Any] = {}
     for axes in figure.axes:
         lines, labels = axes.get_legend_handles_labels()
         handles.update(zip(labels, lines, strict=True))
     figure.legends.clear()
-    figure.legend(
-        list(handles.values()),
-        list(handles),
-        loc="outside lower center",
-        ncols=columns,
-        frameon=False,
-    )
+    look: dict[str, Any] = {"loc": "outside lower center", "ncols": columns, "frameon": False}
+    figure.legend(list(handles.values()), list(handles), **look)
 
 
 def setting(energy: float, particles: int | None = None) -> str:
@@ -98,8 +93,9 @@ def evolution(start: Equilibrium, title: str, *histories: pd.DataFrame) -> Figur
     Each energy has a strip with its own scale. The masses are in the second of a row's axes.
     """
     figure = _figure(1.4 * len(histories), 2, title)
-    for row, history in zip(figure.add_gridspec(len(histories)), histories, strict=True):
-        grid = row.subgridspec(4, 2, height_ratios=[3, 3, 3, 1])
+    rows = figure.add_gridspec(len(histories))
+    for row, history in enumerate(histories):
+        grid = rows[row].subgridspec(4, 2, height_ratios=[3, 3, 3, 1])
         with matplotlib.rc_context(STYLE):
             top = figure.add_subplot(grid[0, 0])
             masses = figure.add_subplot(grid[:, 1])
@@ -256,9 +252,8 @@ def passages(axes: Axes, runs: pd.DataFrame, two_stage: bool = False) -> None:
         look: dict[str, Any] = {"color": pale, "mfc": "none", "mew": 0.6, "ms": 3.5, "zorder": 1}
         axes.plot(ended.energy + shift, ended.time, marker, label=f"{kind}runs", **look)
     if len(cut_off):
-        axes.plot(
-            cut_off.energy + shift, cut_off.time, "^", color=GREEN, label=f"{kind}runs cut off"
-        )
+        label = f"{kind}runs cut off"
+        axes.plot(cut_off.energy + shift, cut_off.time, "^", color=GREEN, label=label)
     means = {energy + shift: mean_time(group) for energy, group in runs.groupby("energy")}
     estimates(axes, means, line, color=dark, label=f"{kind}mean")
     axes.set(xlabel=ENERGY, yscale="log")

@@ -89,7 +89,7 @@ def listed(name: str, values: Any, most: int = 10_000_000) -> list[Any]:
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         return [values]
     if hasattr(values, "__array__"):
-        items = np.ma.asarray(values).ravel()  # iterating over pandas would widen a float32
+        items: Any = np.ma.asarray(values).ravel()  # iterating over pandas would widen a float32
         if np.ma.is_masked(items):
             raise ValueError(f"{name} has masked values; drop them or fill them in first")
         return list(items.data)

@@ -97,7 +97,7 @@ class Example:
     def snapshots(self, times: Sequence[float]) -> list[State]:
         """`oscsim.snapshots`, each from the latest state that is already known."""
         known = [self.state, self._near, *self.checkpoints]
-        found = {}
+        found: dict[float, State] = {}
         for origin in known:
             ahead = [time for time in times if _latest(known, time) is origin]
             found.update(zip(ahead, snapshots(origin, ahead), strict=True))

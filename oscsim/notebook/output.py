@@ -38,7 +38,7 @@ def _display(bundle: dict[str, Any]) -> None:
 def render(figure: Figure, kind: str = "png", dpi: int = SCREEN_DPI) -> bytes:
     """The bytes of a picture, which are the same each time: no date, and no random names."""
     picture = io.BytesIO()
-    options = {"metadata": UNDATED[kind]} if kind in UNDATED else {}
+    options: dict[str, Any] = {"metadata": UNDATED[kind]} if kind in UNDATED else {}
     with matplotlib.rc_context({"svg.hashsalt": "oscsim"}):
         figure.savefig(picture, format=kind, dpi=dpi, **options)
     return picture.getvalue()
