@@ -20,6 +20,8 @@ from .realizations import Setting, settings
 from .state import State
 from .units import critical_energy
 
+CUT_OFF = 1e7  # t_dyn, by default: an hour for 500 sheets, so that no run goes on for ever
+
 
 class Passage(NamedTuple):
     """The columns that `transition_times` measures."""
@@ -74,7 +76,7 @@ def transition_times(
     particles: ArrayLike,
     realizations: int = 200,
     seed: int = 0,
-    max_time: float = 1e7,
+    max_time: float = CUT_OFF,
     engine: str = "auto",
     store: str | PathLike[str] | None = None,
     executor: Executor | None = None,

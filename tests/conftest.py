@@ -1,15 +1,18 @@
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import papermill
 import pytest
 from hypothesis import settings
 
+from oscsim import equilibrium, transition_times
 from oscsim.notebook.output import read_record
 
 ROOT = Path(__file__).parents[1]
+SETTING = {"start": 2, "energy": -2.6, "particles": 50}
 NOTEBOOKS = {
     path.stem.split("_")[0]: path
     for path in [*ROOT.glob("book/*.ipynb"), *ROOT.glob("book/[!.]*/*.ipynb")]
@@ -58,3 +61,25 @@ def execute(tmp_path):
         return read_record(tmp_path / "out.ipynb") | {"prose": prose}
 
     return record_of
+
+
+def wait_for_rows(store, count):
+    deadline = time.monotonic() + 300
+    while not store.exists() or store.read_bytes().count(b"\n") <= count:
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+@pytest.fixture
+def store(tmp_path):
+    return tmp_path / "runs.csv"
+
+
+@pytest.fixture
+def state():
+    return equilibrium(2, -2.8).sample(60, seed=1)
+
+
+def times(realizations=6, **options):
+    """A quick ensemble."""
+    return transition_times(**SETTING | options, realizations=realizations)

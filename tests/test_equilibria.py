@@ -1,12 +1,10 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import stats
 from scipy.integrate import cumulative_simpson, simpson, solve_ivp
 
 import oscsim
 from oscsim import equilibrium
-from oscsim.statistics import distances
 
 # From an independent shooting solution: n, E, T, K, Φ, V, M_L, contrast.
 REFERENCE = [
@@ -74,25 +72,3 @@ def test_limits_in_the_paper():
 def test_a_state_that_does_not_exist_gives_the_range(n, energy, message):
     with pytest.raises(ValueError, match=message):
         equilibrium(n, energy)
-
-
-@pytest.mark.parametrize("particles", [1, 2, 7, 500])
-@pytest.mark.parametrize("n, energy", [(0, -2.5), (1, -2.0), (-1, -6.0), (2, -2.8), (-2, -2.8)])
-def test_samples_have_the_exact_energy(n, energy, particles):
-    state = equilibrium(n, energy).sample(particles, seed=1)
-    assert state.x.size == particles
-    assert state.energy == approx(energy, rel=1e-13)
-
-
-def test_samples_follow_their_equilibrium_and_no_other():
-    eq = equilibrium(1, -2.0)
-    state = eq.sample(20000, seed=1)
-    assert max(distances(state, eq)) < 1.63 / 20000**0.5
-    assert min(distances(state, equilibrium(1, -4.0))) > 1.63 / 20000**0.5
-    assert stats.pearsonr(state.x, state.v**2).pvalue > 0.01
-
-
-def test_other_draws():
-    eq = equilibrium(2, -2.8)
-    assert {eq.sample(50, seed, "balanced").mass_left for seed in range(9)} == {0.5}
-    assert np.std([eq.sample(50, seed, "unscaled").energy for seed in range(9)]) > 0.01

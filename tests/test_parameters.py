@@ -1,21 +1,26 @@
+import numpy as np
 import pytest
 
 from oscsim.notebook import clean
 
-DEFAULTS = {
-    "energy": -2.8,
-    "particles": 50,
-    "energies": [-2.8],
-    "economy": True,
-    "store": "book",
-    "figure_file": "",
-}
-KINDS = {name: type(value) for name, value in DEFAULTS.items()} | {"energies": list[float]}
+DECLARED = """# Parameters
+energy: float = -2.8
+particles: int = 50
+energies: list[float] = [-2.8]
+economy: bool = True
+store: str = "book"
+figure_file: str = ""
+"""
 
 
-def cleaned(**typed):
+def cleaned(before="", after="", **typed):
+    """As papermill runs a notebook, with a reader's own cells before and after its parameters."""
     injected = "# Parameters\n" + "\n".join(f"{name} = {value!r}" for name, value in typed.items())
-    return clean(DEFAULTS | typed | {"__annotations__": KINDS, "In": [injected]})
+    namespace = {"In": ["", before, DECLARED, injected, after], "np": np}
+    for cell in namespace["In"]:
+        exec(cell, namespace)
+    namespace.pop("__annotations__", None)  # as in Python 3.14
+    return clean(namespace)
 
 
 @pytest.mark.parametrize(
@@ -29,6 +34,9 @@ def cleaned(**typed):
         ("energies", "-2.8 -2.9", [-2.8, -2.9]),
         ("energies", ["-2.8"], [-2.8]),
         ("energies", -2.9, [-2.9]),
+        ("energies", "(np.float64(-2.8), np.float32(-2.9))", [-2.8, -2.9]),
+        ("energies", "array([-2.8, -2.9], dtype=float32)", [-2.8, -2.9]),
+        ("energies", [np.float32(-2.9)], [-2.9]),
         ("economy", "false", False),
         ("store", False, ""),
         ("store", "off", ""),
@@ -48,6 +56,7 @@ def test_parameters_as_people_type_them(name, typed, meant):
         ("energy", "-2,8", "finite number"),
         ("energy", "nan", "finite number"),
         ("energies", [], "at least one"),
+        ("store", 2.5, "-r store"),
         ("economy", "perhaps", "true or false"),
         ("figure_file", "plot.doc", ".png or .pdf or .svg"),
     ],
@@ -55,3 +64,23 @@ def test_parameters_as_people_type_them(name, typed, meant):
 def test_parameters_that_stop_the_run(name, typed, message):
     with pytest.raises(ValueError, match=message):
         cleaned(**{name: typed})
+
+
+OWN = ["notes: dict = {}", "label: str = 'on'", "later: int", "# Parameters\nmine = 3"]
+
+
+@pytest.mark.parametrize("place", ["before", "after"])
+@pytest.mark.parametrize("cell", OWN)
+def test_a_readers_own_cell_changes_nothing(place, cell):
+    assert cleaned(**{place: cell}, energy=-3) == cleaned(energy=-3)
+    with pytest.raises(ValueError, match="did you mean 'energy'"):
+        cleaned(**{place: cell}, enrgy=-3)
+
+
+def test_papermill_may_inject_its_paths():
+    assert cleaned(PAPERMILL_INPUT_PATH="a.ipynb", PAPERMILL_OUTPUT_PATH="b.ipynb") == cleaned()
+
+
+def test_a_namespace_built_by_hand():
+    namespace = {"particles": "1e2", "__annotations__": {"particles": int}}
+    assert clean(namespace) == {"particles": 100}

@@ -1,24 +1,23 @@
-"""Ensembles survive crashes, sharing, spreadsheets and clusters."""
+"""A store never loses, changes or mixes up a row."""
 
+import errno
+import fcntl
 import os
-import signal
 import subprocess
 import sys
-import time
-from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 import pytest
+from conftest import SETTING, times, wait_for_rows
+from hypothesis import given
+from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import oscsim
-from oscsim import ensembles, transitions
-
-SETTING = {"start": 2, "energy": -2.6, "particles": 50}
-
-
-def times(realizations=6, **options):
-    return oscsim.transition_times(**SETTING | options, realizations=realizations)
+from oscsim._support.store import Store
 
 
 def job(store, realizations, before=""):
@@ -27,59 +26,13 @@ def job(store, realizations, before=""):
     return subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, text=True)
 
 
-def wait_for_rows(store, count):
-    deadline = time.monotonic() + 300
-    while not store.exists() or store.read_bytes().count(b"\n") <= count:
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-
-
-@pytest.fixture
-def store(tmp_path):
-    return tmp_path / "runs.csv"
-
-
-def test_only_missing_rows_are_computed(store):
-    assert times(4, store=store).attrs["computed"] == 4
-    more = times(6, store=store, energy=[-2.6, -2.5])
-    assert more.attrs["computed"] == 8
-    assert_frame_equal(more, times(6, energy=[-2.6, -2.5]))
-    assert times(6, store=store, seed=1).attrs["computed"] == 6
-
-
-def test_max_time_may_rise_and_fall(store):
-    limit = times().time.median()
-    assert times(store=store, max_time=limit).reached.sum() == 3
-    longer, shorter = times(store=store), times(store=store, max_time=limit)
-    assert (longer.attrs["computed"], shorter.attrs["computed"]) == (3, 0)
-    assert_frame_equal(longer, times())
-    assert shorter.time.tolist() == times(max_time=limit).time.tolist()
-    assert len(pd.read_csv(store)) == 6
-
-
-def test_format_1_opens(store):
-    store.write_text(
-        "start,energy,particles,seed,realization,draw,engine,engine_version,max_time,"
-        "time,reached,two_peak_time,energy_error,format\n"
-        f"2,-2.6,50,0,0,scaled,auto,{ensembles.ENGINE_VERSION},10000000.0,123.4,True,inf,1e-15,oscsim-1\n"
-    )
-    assert times(1, store=store).time.tolist() == [123.4]
-
-
-def test_rows_of_another_engine_version_are_kept_and_not_used(store, monkeypatch):
-    times(store=store)
-    monkeypatch.setattr(ensembles, "ENGINE_VERSION", 99)
-    assert times(store=store).attrs["computed"] == 6
-    assert pd.read_csv(store).engine_version.value_counts().tolist() == [6, 6]
-
-
 def test_a_file_cut_at_any_byte_gives_the_unbroken_result(store):
     expected = times(2, store=store)
     content = store.read_bytes()
-    for end in range(len(content)):
+    for end in range(len(content) + 1):
         store.write_bytes(content[:end])
         assert_frame_equal(times(2, store=store), expected)
-        assert sorted(store.read_bytes().splitlines()) == sorted(content.splitlines())
+        assert store.read_bytes().splitlines() == content.splitlines()
 
 
 def test_kill_9(store):
@@ -108,78 +61,132 @@ def test_two_jobs_share_a_store(store):
     assert_frame_equal(times(300, store=store), times(300))
 
 
-def test_one_failure_is_named_and_the_rest_are_kept(store, monkeypatch):
-    doomed, passage = oscsim.realization(2, -2.6, 50, 0, 4), transitions.passage
-
-    def failing(state, *args) -> transitions.Passage:
-        if state == doomed:
-            raise MemoryError
-        return passage(state, *args)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(transitions, "passage", failing)
-        with pytest.raises(oscsim.EnsembleError, match="seed=0, realization=4: MemoryError"):
-            times(store=store)
-    assert times(store=store).attrs["computed"] == 1
-
-
-@pytest.mark.parametrize(
-    "edit",
-    [
-        lambda text: b"\xef\xbb\xbf" + text,
-        lambda text: text.replace(b"\n", b"\r\n"),
-        lambda text: text.replace(b"True", b"TRUE").replace(b"10000000.0", b"1.00E+07"),
-        lambda text: text.replace(b"\n", b"\n,,,,\n\n"),
-        lambda text: text.rstrip(),
-    ],
+COLUMNS = {"realization": int, "flag": bool, "count": int, "size": float, "note": str}
+VALUES = st.fixed_dictionaries(
+    {
+        "flag": st.booleans() | st.booleans().map(np.bool_),
+        "count": st.integers() | st.integers(-100, 100).map(np.int8),
+        "size": st.floats() | st.floats(width=32).map(np.float32) | st.integers(-9, 9),
+        "note": st.text(st.characters(categories=None))
+        | st.text(' ,;"\\\n\r\t\0é.1')
+        | st.sampled_from(["nan", "oscsim-1", "realization", "1,5"]),
+    }
 )
-def test_harmless_edits_read_the_same(store, edit):
-    expected = times(store=store)
-    store.write_bytes(edited := edit(store.read_bytes()))
-    assert_frame_equal(times(store=store), expected)
-    assert times(7, store=store).attrs["computed"] == 1
-    assert times(7, store=store).attrs["computed"] == 0
-    assert store.read_bytes().startswith(edited)
 
 
-@pytest.mark.parametrize(
-    "edit, cause",
-    [
-        (lambda text: text.replace(b",", b";"), "semicolons"),
-        (lambda text: text.decode().encode("utf-16"), "UTF-16"),
-        (lambda text: text.replace(b"True", b"WAHR"), "line 2 has reached = 'WAHR'"),
-        (lambda text: text.replace(b"oscsim-1", b"oscsim-2"), "format 'oscsim-2'"),
-        (lambda text: b"my,own\n1,2\n", "header"),
-    ],
-)
-def test_other_edits_are_refused_and_left_alone(store, edit, cause):
-    times(store=store)
-    store.write_bytes(edited := edit(store.read_bytes()))
-    with pytest.raises(ValueError, match=cause):
-        times(7, store=store)
-    assert store.read_bytes() == edited
+@given(st.lists(VALUES, min_size=1, max_size=4), st.sampled_from(",;\t"))
+@pytest.mark.filterwarnings("error")
+def test_any_row_comes_back_exactly(tmp_path_factory, values, separator):
+    path = tmp_path_factory.mktemp("any") / "rows.csv"
+    path.write_text(separator.join([*COLUMNS, "format"]) + "\n")
+    rows = [{"realization": at} | row for at, row in enumerate(values)]
+    for row in rows:
+        Store(path, COLUMNS, ["realization"]).add(row)
+    plain = [{name: kind(row[name]) for name, kind in COLUMNS.items()} for row in rows]
+    assert repr(list(Store(path, COLUMNS, ["realization"]).rows.values())) == repr(plain)
 
 
-def test_the_longest_jobs_go_first(store):
-    with ThreadPoolExecutor(1) as one:
-        table = times(1, energy=[-2.5, -2.7], particles=[30, 60], store=store, executor=one)
-    assert pd.read_csv(store).loc[0, ["energy", "particles"]].tolist() == [-2.7, 60]
-    assert_frame_equal(table, times(1, energy=[-2.5, -2.7], particles=[30, 60]))
+class Width(NamedTuple):
+    width: float
 
 
-def test_a_dask_cluster_that_loses_a_worker(store):
-    from distributed import Client, LocalCluster
+class Profile(NamedTuple):
+    density: np.ndarray
 
-    from oscsim.notebook import Archive
 
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
-        victim = next(iter(client.run(os.getpid).values()))
-        with ThreadPoolExecutor(1) as caller:
-            pending = caller.submit(times, 200, store=store, executor=client.get_executor())
-            wait_for_rows(store, 5)
-            os.kill(victim, signal.SIGKILL)
-            assert not pending.done()
-            assert_frame_equal(pending.result(300), times(200))
-        by_address = Archive("", cluster.scheduler_address).transition_times(2, -2.6, 50, 6)
-    assert_frame_equal(by_address, times())
+class Count(NamedTuple):
+    count: int
+
+
+def widths(measure, store=None):
+    return oscsim.ensemble(measure, 0, -2, 10, 2, 0, 1, store=store)
+
+
+def test_what_cannot_come_back_is_refused(store):
+    def profile(*_) -> Profile:
+        pytest.fail("a run was started")
+
+    def fraction(*_) -> Count:
+        return Count(2.5)
+
+    with pytest.raises(ValueError, match="'density' is annotated"):
+        widths(profile, store)
+    with pytest.raises(oscsim.EnsembleError, match="2.5 cannot be stored exactly"):
+        widths(fraction, store)
+    assert not store.read_bytes()
+
+
+def spread_in(axis):
+    def measure(state, *_) -> Width:
+        return Width(getattr(state, axis).std())
+
+    return measure
+
+
+def test_a_measure_gets_only_its_own_rows(store):
+    def measure(state, *_) -> Width:  # the same name, with another body
+        return Width(state.x.max())
+
+    widths(spread_in("x"), store)
+    for other in spread_in("v"), measure:
+        with pytest.warns(UserWarning, match="another measure"):
+            assert_frame_equal(widths(other, store), widths(other))
+    assert widths(spread_in("x"), store).attrs["computed"] == 0
+
+
+def test_comments_do_not_make_another_measure(store):
+    def measure(state, *_) -> Width:
+        return Width(state.x.max())
+
+    widths(measure, store)
+
+    def measure(state, *_) -> Width:
+        """The last sheet."""
+        return Width(state.x.max())  # they are in order
+
+    assert widths(measure, store).attrs["computed"] == 0
+
+
+def test_lost_digits_are_reported_and_a_changed_setting_is_not_used(store):
+    exact = times(2, energy=-2.63, store=store)
+    rows = pd.read_csv(store)
+    rows.assign(time=rows.time.round(-1)).to_csv(store, index=False)
+    with pytest.warns(UserWarning, match="2 rows .* lost digits"):
+        assert times(2, energy=-2.63, store=store).time.equals(exact.time.round(-1))
+    rows.round({"energy": 1}).to_csv(store, index=False)
+    with pytest.warns(UserWarning, match="lost digits"):
+        assert_frame_equal(times(2, energy=-2.6, store=store), times(2, energy=-2.6))
+
+
+def test_a_stale_answer_about_the_files_size_loses_no_row(store, monkeypatch):
+    one, other = (Store(store, {"realization": int}, ["realization"]) for _ in range(2))
+    one.add({"realization": 0})
+    stale, stat = store.stat(), os.stat
+    monkeypatch.setattr(os, "stat", lambda p, **k: stale if str(p) == str(store) else stat(p, **k))
+    for index in range(1, 6):
+        (one if index % 2 else other).add({"realization": index})
+    one.add({"realization": 4})
+    assert pd.read_csv(store).realization.tolist() == list(range(6))
+
+
+def test_a_mount_without_locks_is_named_before_any_run(store, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    with pytest.raises(OSError, match="file system that has locks"):
+        times(store=store)
+
+
+def test_another_users_lock_file_is_no_obstacle(store, monkeypatch):
+    lock, opener = Path(f"{store}.lock"), os.open
+    lock.write_text("theirs")
+
+    def as_a_stranger(path, flags, *args, **options):
+        if str(path) == str(lock) and lock.exists() and lock.read_text() and flags & os.O_RDWR:
+            raise PermissionError(errno.EACCES, "Permission denied", str(path))
+        return opener(path, flags, *args, **options)
+
+    monkeypatch.setattr(os, "open", as_a_stranger)
+    assert len(times(2, store=store)) == 2
+    assert lock.stat().st_mode & 0o666 == 0o666

@@ -7,10 +7,11 @@ and watch a flag, which the main thread raises when it is interrupted.
 import os
 import threading
 import uuid
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import CancelledError, Executor, Future, wait
 from contextlib import closing
 from contextvars import ContextVar
+from itertools import count
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
@@ -22,6 +23,7 @@ from .progress import progress, silenced
 Result = TypeVar("Result")
 
 POLL = 0.2  # seconds between looks at the keyboard
+QUIET_POLLS = 50  # after this many with no result, we ask whether the executor is still there
 _flag: ContextVar[Array | None] = ContextVar("stop", default=None)
 
 
@@ -35,10 +37,10 @@ def cores() -> int:
 class Threads(Executor):
     """A pool of threads. The standard one refuses all work once the main thread has ended."""
 
-    def __init__(self, count: int) -> None:
-        self._count = count
+    def __init__(self, threads: int) -> None:
+        self._threads = threads
         self._tasks: SimpleQueue[Any] = SimpleQueue()
-        for _ in range(count):
+        for _ in range(threads):
             threading.Thread(target=self._serve).start()
 
     def _serve(self) -> None:
@@ -56,7 +58,7 @@ class Threads(Executor):
 
     def shutdown(self, *_: Any, **__: Any) -> None:
         """Let the threads end after their tasks, without waiting for them."""
-        for _thread in range(self._count):
+        for _thread in range(self._threads):
             self._tasks.put(None)
 
 
@@ -113,6 +115,23 @@ def _submit(pool: Executor, *task: Any) -> Future[Any]:
         return failed
 
 
+def _next_done(
+    done: SimpleQueue[Future[Any]], pool: Executor, pending: Iterable[Future[Any]]
+) -> Any:
+    """The next future to finish. If Dask loses its scheduler, some would never do so."""
+    for polls in count(1):
+        try:
+            return done.get(timeout=POLL)
+        except Empty:
+            pass
+        if polls % QUIET_POLLS == 0:
+            try:
+                pool.submit(int).cancel()
+            except Exception:
+                for future in pending:
+                    future.cancel()
+
+
 def finished(
     work: Callable[[Any], Result],
     jobs: Sequence[Any],
@@ -135,10 +154,7 @@ def finished(
             future.add_done_callback(done.put)
         with progress(sum(costs), " runs") as bar:
             while pending:
-                try:
-                    future = done.get(timeout=POLL)
-                except Empty:
-                    continue
+                future = _next_done(done, pool, pending)
                 at = pending.pop(future)
                 yield at, future
                 bar.set_description(f"{len(jobs) - len(pending)} of {len(jobs)} runs", False)

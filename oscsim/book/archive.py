@@ -28,7 +28,7 @@ from ..forecast import rough_pace
 from ..notebook.output import say, table
 from ..realizations import Setting, rounded, settings
 from ..statistics import FEWEST
-from ..transitions import passage, passages
+from ..transitions import CUT_OFF, passage, passages
 from .plan import BOOK_DATA, COSTLY, NO_LIMIT, PLAN, TWO_PEAKS, file_name, share
 
 __all__ = ["BOOK_DATA", "COSTLY", "Archive"]
@@ -133,7 +133,7 @@ class Archive:
         points: list[tuple[int, float]],
         realizations: int,
         seed: int = 0,
-        max_time: float = NO_LIMIT,
+        max_time: float = CUT_OFF,
         engine: str = "auto",
         draw: str = "scaled",
     ) -> pd.DataFrame:

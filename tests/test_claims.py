@@ -1,0 +1,29 @@
+from pytest import approx
+from scipy import stats
+
+from oscsim.book import claims
+from oscsim.book.claims import judged, verdict
+from oscsim.statistics import Estimate
+
+
+def test_the_rule_of_the_verdicts():
+    assert verdict((1, 2), 1.5, Estimate(1.2, 0.5, 3)) == "reproduced"
+    assert verdict((1, 2), 1.5, 3.0) == verdict((1, 2), Estimate(2.2, 1.9, 2.5)) == "partly"
+    assert verdict((1, 2), Estimate(0.5, 0.4, 0.6, cut_off=True)) == "partly"
+    assert verdict((1, 2), 0.5, Estimate(3, 2.1, 4)) == "not reproduced"
+
+
+def test_what_could_be_noise_is_undecided():
+    assert judged(claims.about(1), Estimate(2.2, 1.9, 2.5)) == "undecided"
+    assert judged(claims.about(1), Estimate(1.9, 1.5, 2.5)) == "reproduced"
+    assert judged(claims.about(1), 1.0, Estimate(2.2, 2.1, 2.5)) == "partly"
+    assert judged(claims.below(1), Estimate(0.9, 0.7, 1.1)) == "undecided"
+    assert judged(claims.below(1), Estimate(0.8, 0.7, 0.9)) == "reproduced"
+    assert judged(claims.below(1), Estimate(1.2, 1.1, 1.3)) == "not reproduced"
+
+
+def test_a_counts_band_ends_where_a_test_of_two_samples_rejects():
+    for edge in claims.counted(58, 200):
+        count = round(200 * edge)
+        test = stats.chi2_contingency([[58, 142], [count, 200 - count]], correction=False)
+        assert test.pvalue == approx(0.05, abs=0.02)

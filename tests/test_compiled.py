@@ -1,0 +1,72 @@
+"""The same bits on any CPU, with any cache, and without the compiler."""
+
+import shutil
+
+from conftest import ROOT, python
+from numpy._core._multiarray_umath import __cpu_dispatch__
+
+from oscsim import State, equilibrium, evolve
+
+FINGERPRINT = """
+import hashlib, oscsim
+digest = hashlib.sha256()
+for n, energy, size in (2, -2.8, 101), (0, -2.0, 10), (-1, -3.0, 300):
+    end = oscsim.evolve(oscsim.equilibrium(n, energy).sample(size, 1), 100.5)
+    digest.update(end.x.tobytes() + end.v.tobytes())
+digest.update(oscsim.transition_times(2, -2.6, 50, 4).time.to_numpy().tobytes())
+print(digest.hexdigest())
+"""
+ENERGY = "import oscsim; print(oscsim.State([0.2, 0.6], [0, 0]).energy)"
+
+
+def test_the_same_bits_on_a_plain_cpu_with_no_writable_cache(tmp_path):
+    shutil.copytree(
+        ROOT / "oscsim", tmp_path / "oscsim", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    for blocked in "oscsim/__pycache__", "oscsim/engines/__pycache__", "home":
+        (tmp_path / blocked).touch()  # a file, so that not even root can make the folder
+    no_fma = (
+        "from oscsim.engines import sweep\n"
+        "assert not any('llvm.fm' in ir for ir in sweep.step_with_lag.inspect_llvm().values())"
+    )
+    plain = python(
+        FINGERPRINT + no_fma,
+        cwd=tmp_path,
+        HOME=str(tmp_path / "home"),
+        XDG_CACHE_HOME=str(tmp_path / "home"),
+        NUMBA_CPU_NAME="generic",
+        NUMBA_CPU_FEATURES="",
+        NPY_DISABLE_CPU_FEATURES=" ".join(__cpu_dispatch__),
+        OPENBLAS_CORETYPE="Nehalem",
+        OPENBLAS_NUM_THREADS="1",
+    )
+    assert not list(tmp_path.rglob("*.nbi"))
+    assert plain == python(FINGERPRINT)
+
+
+def test_a_damaged_or_full_cache_is_rebuilt_or_skipped(tmp_path):
+    full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)); "
+    expected = f"{State([0.2, 0.6], [0, 0]).energy}\n"
+    assert (
+        python(full + ENERGY, NUMBA_CACHE_DIR=str(tmp_path), PYTHONDONTWRITEBYTECODE="1")
+        == expected
+    )
+    python(ENERGY, NUMBA_CACHE_DIR=str(tmp_path))
+    for pattern in "*.nbi", "*.nbc":
+        [file] = tmp_path.rglob(pattern)
+        file.write_bytes(file.read_bytes()[:40])
+        assert python(ENERGY, NUMBA_CACHE_DIR=str(tmp_path)) == expected
+        assert file.stat().st_size > 40
+
+
+def test_without_the_compiler_the_heap_runs_and_the_sweep_says_why_not():
+    code = """import oscsim
+state = oscsim.equilibrium(2, -2.8).sample(30, 1)
+print(oscsim.evolve(state, 2.5, "heap").x.tolist())
+try:
+    oscsim.evolve(state, 1)
+except ValueError as error:
+    print(error)"""
+    positions, message = python(code, NUMBA_DISABLE_JIT="1").splitlines()
+    assert positions == str(evolve(equilibrium(2, -2.8).sample(30, 1), 2.5, "heap").x.tolist())
+    assert "NUMBA_DISABLE_JIT" in message and "engine='heap'" in message

@@ -1,0 +1,149 @@
+"""Ensembles reuse what they can, and survive failures and clusters."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import warnings
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
+
+import pandas as pd
+import pytest
+from conftest import ROOT, times, wait_for_rows
+from distributed import Client, LocalCluster
+from pandas.testing import assert_frame_equal
+
+import oscsim
+from oscsim import transitions
+from oscsim._support import threads
+from oscsim.book import Archive
+
+CLUSTER = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+
+
+def test_only_missing_rows_are_computed(store):
+    assert times(4, store=store).attrs["computed"] == 4
+    more = times(6, store=store, energy=[-2.6, -2.5])
+    assert more.attrs["computed"] == 8
+    assert_frame_equal(more, times(6, energy=[-2.6, -2.5]))
+    assert times(6, store=store, seed=1).attrs["computed"] == 6
+
+
+def test_max_time_may_rise_and_fall(store):
+    limit = times().time.median()
+    assert times(store=store, max_time=limit).reached.sum() == 3
+    longer, shorter = times(store=store), times(store=store, max_time=limit)
+    assert (longer.attrs["computed"], shorter.attrs["computed"]) == (3, 0)
+    assert_frame_equal(longer, times())
+    assert shorter.time.tolist() == times(max_time=limit).time.tolist()
+    assert len(pd.read_csv(store)) == 6
+
+
+def test_one_failure_is_named_and_the_rest_are_kept(store, monkeypatch):
+    doomed, passage = oscsim.realization(2, -2.6, 50, 0, 4), transitions.passage
+
+    def failing(state, *args) -> transitions.Passage:
+        if state == doomed:
+            raise MemoryError
+        return passage(state, *args)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(transitions, "passage", failing)
+        with pytest.raises(oscsim.EnsembleError, match="seed=0, realization=4: MemoryError"):
+            times(store=store)
+    assert times(store=store).attrs["computed"] == 1
+
+
+def test_a_store_of_version_1_keeps_its_rows_and_its_heap_rows_serve(store):
+    old = (ROOT / "tests/store_of_version_1.csv").read_bytes()
+    store.write_bytes(old)
+    with warnings.catch_warnings(action="error"):
+        for exact in {"particles": 30, "engine": "heap"}, {"particles": 10}:
+            served = times(2, store=store, **exact)
+            assert served.attrs["computed"] == 0
+            assert_frame_equal(served, times(2, **exact))
+    assert store.read_bytes() == old
+    with pytest.warns(UserWarning, match="2 of these runs .* false friction") as told:
+        assert_frame_equal(times(3, particles=30, store=store), times(3, particles=30))
+        assert times(3, particles=30, store=store).attrs["computed"] == 0
+    assert len(told) == 1
+    assert store.read_bytes().startswith(old)
+    assert pd.read_csv(store).engine_version.tolist() == [1] * 6 + [2] * 3
+
+
+def test_the_file_does_not_depend_on_the_order_of_the_runs(store, tmp_path):
+    times(5, energy=[-2.5, -2.6], store=store)
+    for count, energy in (2, -2.6), (5, -2.5), (5, -2.6):
+        times(count, energy=energy, store=tmp_path / "other.csv")
+    assert store.read_bytes() == (tmp_path / "other.csv").read_bytes()
+
+
+class Luck(NamedTuple):
+    x: float
+
+
+def test_dask_retries_a_failure_and_refuses_another_engine_version(store, tmp_path):
+    def flaky(state, *_) -> Luck:
+        return Luck(float((tmp_path / "mended").read_text()))
+
+    def set_version(version):
+        sys.modules["oscsim.ensembles"].ENGINE_VERSION = version
+
+    with LocalCluster(n_workers=1, **CLUSTER) as cluster, Client(cluster) as client:
+        pool = client.get_executor()
+        with pytest.raises(oscsim.EnsembleError, match="FileNotFound") as kept_alive:
+            oscsim.ensemble(flaky, 0, -2, 10, 2, 0, 1, executor=pool)
+        (tmp_path / "mended").write_text("7")
+        assert oscsim.ensemble(flaky, 0, -2, 10, 2, 0, 1, executor=pool).x.tolist() == [7, 7]
+        assert kept_alive.value.table.empty
+
+        client.run(set_version, 1)
+        with pytest.raises(oscsim.EnsembleError, match="this worker has engine version 1"):
+            times(store=store, executor=pool)
+    assert not store.read_bytes()
+
+
+def test_dask_survives_a_lost_worker(store):
+    with LocalCluster(n_workers=2, **CLUSTER) as cluster, Client(cluster) as client:
+        victim = next(iter(client.run(os.getpid).values()))
+        with ThreadPoolExecutor(1) as caller:
+            pending = caller.submit(times, 100, store=store, executor=client.get_executor())
+            wait_for_rows(store, 5)
+            os.kill(victim, signal.SIGKILL)
+            assert not pending.done()
+            assert_frame_equal(pending.result(300), times(100))
+        by_address = Archive("", cluster.scheduler_address).transition_times(2, -2.6, 50, 6)
+    assert_frame_equal(by_address, times())
+
+
+def test_a_lost_scheduler_is_reported_with_what_was_kept(store):
+    code = f"""import time, distributed
+cluster = distributed.LocalCluster(n_workers=1, processes=False, protocol="tcp", **{CLUSTER})
+print(cluster.scheduler_address, flush=True)
+time.sleep(300)"""
+
+    def kill_it():
+        wait_for_rows(store, 5)
+        scheduler.kill()
+
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as scheduler:
+        with Client(scheduler.stdout.readline().decode().strip(), timeout=5) as client:
+            threading.Thread(target=kill_it, daemon=True).start()
+            with pytest.raises(oscsim.EnsembleError, match="scheduler was lost") as lost:
+                times(200, energy=-2.9, store=store, executor=client.get_executor())
+    assert str(store) in str(lost.value)
+    assert 5 <= len(lost.value.table) == len(pd.read_csv(store)) < 200
+
+
+def test_an_executor_that_goes_silent_does_not_hang(monkeypatch):
+    class Gone:
+        takes = iter([Future(), Future()])
+
+        def submit(self, *_):
+            return next(self.takes)
+
+    monkeypatch.setattr(threads, "QUIET_POLLS", 1)
+    with pytest.raises(oscsim.EnsembleError, match="2 of 2 realizations failed"):
+        times(2, executor=Gone())

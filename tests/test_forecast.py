@@ -1,0 +1,31 @@
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import times
+from scipy.stats import spearmanr
+
+from oscsim import forecast, theory
+from oscsim.book.plan import BOOK_DATA, Planned
+from oscsim.transitions import passage
+
+
+def test_a_small_ensemble_is_not_forecast(monkeypatch, capsys):
+    monkeypatch.setattr(theory, "lifetimes", lambda *_, **__: pytest.fail("it was forecast"))
+    assert len(times(20)) == 20
+    assert capsys.readouterr().err == ""
+
+
+def test_the_forecast_follows_the_stored_runs(monkeypatch):
+    monkeypatch.setattr(forecast, "_pace", lambda run: 1.0)  # so that seconds are t_dyn
+    monkeypatch.setattr(forecast, "WORTHWHILE", 0)
+    predicted = forecast.forecast(Planned(passage, 2, 100, -2.9).settings())
+    rows = pd.read_csv(BOOK_DATA / "two_peaks.csv").query("particles == 100 and energy == -2.9")
+    assert 1 / 1.5 < np.mean(predicted) / rows.time.mean() < 1.5
+    assert spearmanr(predicted, rows.time).statistic > 0.6
+
+
+def test_a_newcomer_is_warned_of_weeks(monkeypatch, capsys):
+    monkeypatch.setattr(forecast, "_pace", forecast.rough_pace)
+    monkeypatch.setattr(forecast, "cores", lambda: 2)
+    forecast.forecast(Planned(passage, 2, 1000, -3.3, max_time=1e7).settings())
+    assert "weeks on this machine's 2 cores" in capsys.readouterr().err

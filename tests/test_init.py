@@ -1,0 +1,29 @@
+"""The package as a whole: what it loads, and in which order."""
+
+import ast
+
+from conftest import ROOT, python
+
+ORDER = """_support.aliases _support.checks units _support state engines sampling equilibria runs
+    theory realizations forecast ensembles transitions statistics peaks rates fidelity plots
+    notebook book""".split()
+
+
+def rank(module):
+    return next(at for at, name in enumerate(ORDER) if f"{module}.".startswith(f"{name}."))
+
+
+def test_imports_run_one_way():
+    for path in set((ROOT / "oscsim").rglob("*.py")) - {ROOT / "oscsim/__init__.py"}:
+        parts = path.relative_to(ROOT / "oscsim").with_suffix("").parts
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.level:
+                for name in [node.module] if node.module else [one.name for one in node.names]:
+                    imported = ".".join([*parts[: -node.level], name])
+                    assert rank(imported) <= rank(".".join(parts)), (path.name, imported)
+
+
+def test_import_is_light():
+    loaded = python("import sys, oscsim; print(*sys.modules)").split()
+    assert "numba" in loaded
+    assert not {"matplotlib", "IPython", "ipywidgets", "dask", "distributed"} & set(loaded)

@@ -1,0 +1,27 @@
+import json
+
+import pytest
+
+from oscsim import plots
+from oscsim.notebook import gather
+from oscsim.notebook.output import render
+
+
+@pytest.mark.parametrize("kind", ["png", "pdf", "svg"])
+def test_a_figure_has_the_same_bytes_on_any_day(kind, monkeypatch):
+    pictures = []
+    for epoch in "0", "86400":
+        monkeypatch.setenv("SOURCE_DATE_EPOCH", epoch)
+        figure, [axes] = plots.panels(1)
+        axes.plot([0, 1], "o-")
+        pictures.append(render(figure, kind))
+    assert pictures[0] == pictures[1]
+
+
+def test_a_record_of_format_1_opens_from_one_path_or_many(tmp_path, monkeypatch):
+    output = {"data": {"application/json": {"format": 1, "mean": {"value": 2.5}}}}
+    path = tmp_path / "one.ipynb"
+    path.write_text(json.dumps({"cells": [{"outputs": [output]}]}))
+    monkeypatch.setenv("HOME", str(tmp_path))
+    for paths in path, str(path), "~/one.ipynb", [path], tmp_path.glob("*.ipynb"):
+        assert gather(paths)["mean.value"].tolist() == [2.5]

@@ -1,0 +1,24 @@
+import pandas as pd
+
+import oscsim
+from oscsim import equilibrium, peaks
+from oscsim.book.plan import BOOK_DATA
+
+
+def test_a_wobble_is_no_change_of_sides():
+    mass_left = pd.Series([0.5, 0.7, 0.45, 0.7, 0.3, 0.55, 0.3, 0.7])
+    assert peaks.side_changes(mass_left, -1.3).tolist() == [4, 7]
+
+
+def test_the_merger_is_where_the_small_peak_vanishes():
+    """At large N the criterion is met earlier, so snapshots around it would miss the merger."""
+    rows = pd.read_csv(BOOK_DATA / "merger.csv").query("delay > 50")
+    index = int(rows.realization[rows.time.idxmin()])  # the quickest run to replay
+    state = oscsim.realization(2, -2.8, 500, 0, index)
+    found = peaks.merger(state, equilibrium(2, -2.8), 1e7, "auto")
+    assert found == tuple(rows.set_index("realization").loc[index, list(found._fields)])
+    moment = found.time + found.delay
+    seen = oscsim.snapshots(state, [found.time + 20, moment - 20, moment + 20])
+    waiting, before, after = map(peaks.wall_density, seen)
+    assert min(waiting, before) > 2 * after
+    assert found.delay > 20 > found.duration > 0

@@ -1,0 +1,76 @@
+"""A store that was saved again serves, takes new rows, and keeps what the user added."""
+
+import csv
+import io
+
+import pandas as pd
+import pytest
+from conftest import times
+from pandas.testing import assert_frame_equal
+
+
+def resaved(change=lambda table: table, encoding="utf-8", **options):
+    def edit(content):
+        table = change(pd.read_csv(io.BytesIO(content)))
+        return table.to_csv(**{"index": False} | options).encode(encoding)
+
+    return edit
+
+
+EDITS = {
+    "byte-order mark": lambda text: b"\xef\xbb\xbf" + text,
+    "CRLF": lambda text: text.replace(b"\n", b"\r\n"),
+    "CR": lambda text: text.replace(b"\n", b"\r"),
+    "capitals": lambda text: text.replace(b"True", b"TRUE").replace(b"10000000.0", b"1.00E+07"),
+    "thousands": lambda text: text.replace(b"10000000.0", b'"10,000,000"'),
+    "blank rows": lambda text: text.replace(b"\n", b"\n,,,,\n\n"),
+    "no last line break": lambda text: text.rstrip(),
+    "title and footer": lambda text: b'My runs, "final"\n\n' + text + b"checked on Monday",
+    "decimal comma": resaved(sep=";", decimal=","),
+    "quoted decimal comma": resaved(decimal=",", quoting=csv.QUOTE_ALL),
+    "UTF-16 and tabs": resaved(encoding="utf-16", sep="\t"),
+    "index": resaved(index=True),
+    "reordered": resaved(lambda table: table[sorted(table)]),
+    "notes": resaved(lambda table: table.assign(note="déjà vu,\ntwice"), encoding="cp1252"),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("edit", EDITS.values(), ids=EDITS)
+def test_a_store_saved_again(store, edit):
+    times(3, store=store)
+    store.write_bytes(edited := edit(store.read_bytes()))
+    assert times(3, store=store).attrs["computed"] == 0
+    assert times(5, store=store).attrs["computed"] == 2
+    again = times(5, store=store)
+    assert again.attrs["computed"] == 0
+    assert_frame_equal(again, times(5))
+    assert store.read_bytes().startswith(edited)
+
+
+def test_notes_stay_with_their_runs_when_rows_are_replaced_and_sorted(store):
+    times(3, store=store, max_time=1)
+    rows = pd.read_csv(store)
+    rows.assign(note=rows.realization + 100)[::-1].to_csv(store, index=False, sep=";", decimal=",")
+    times(4, store=store)
+    rows = pd.read_csv(store, sep=";", decimal=",")
+    assert rows.note.fillna(0).tolist() == [100, 101, 102, 0]
+    assert rows.time.tolist() == times(4).time.tolist()
+
+
+@pytest.mark.parametrize(
+    "edit, cause",
+    [
+        (lambda text: text.replace(b"True", b"WAHR"), "line 2 has reached = 'WAHR'"),
+        (lambda text: text.replace(b"oscsim-2", b"oscsim-3"), "format 'oscsim-3"),
+        (lambda text: b"my,own\n1,2\n", "no line is a header"),
+        (resaved(lambda table: table.drop(columns="time")), "lacks time"),
+        (resaved(lambda table: table.assign(time=None)), "line 2 has no value for time"),
+    ],
+)
+def test_other_edits_are_refused_and_left_alone(store, edit, cause):
+    times(2, store=store)
+    store.write_bytes(edited := edit(store.read_bytes()))
+    with pytest.raises(ValueError, match=cause):
+        times(3, store=store)
+    assert store.read_bytes() == edited
