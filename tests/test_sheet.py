@@ -29,6 +29,7 @@ EDITS = {
     "decimal comma": resaved(sep=";", decimal=","),
     "quoted decimal comma": resaved(decimal=",", quoting=csv.QUOTE_ALL),
     "UTF-16 and tabs": resaved(encoding="utf-16", sep="\t"),
+    "joined": lambda text: text + text,
     "index": resaved(index=True),
     "reordered": resaved(lambda table: table[sorted(table)]),
     "notes": resaved(lambda table: table.assign(note="déjà vu,\ntwice"), encoding="cp1252"),
@@ -63,6 +64,7 @@ def test_notes_stay_with_their_runs_when_rows_are_replaced_and_sorted(store):
     [
         (lambda text: text.replace(b"True", b"WAHR"), "line 2 has reached = 'WAHR'"),
         (lambda text: text.replace(b"oscsim-2", b"oscsim-3"), "format 'oscsim-3"),
+        (resaved(lambda table: table.assign(format="")), "line 2 has format ''"),
         (lambda text: b"my,own\n1,2\n", "no line is a header"),
         (resaved(lambda table: table.drop(columns="time")), "lacks time"),
         (resaved(lambda table: table.assign(time=None)), "line 2 has no value for time"),

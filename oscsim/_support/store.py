@@ -125,7 +125,10 @@ class Store:
             lines.pop()
 
     def _read(self, line: Line) -> None:
-        if not any(cell.startswith("oscsim-") for cell in line.cells):
+        cells = dict(enumerate(line.cells))
+        names_a_run = all(cells.get(self._at[name]) for name in self.key)
+        is_header = line.cells == self._sheet.names  # as where two stores were joined
+        if is_header or not (names_a_run or cells.get(self._at["format"])):
             return  # a blank line, or a note of the user's
         if len(line.cells) <= max(self._at.values()):
             raise ValueError(f"line {line.number} has only {len(line.cells)} values")
