@@ -3,19 +3,33 @@ WORKERS ?= 2
 export PATH := $(CURDIR)/.venv/bin:$(PATH)
 BIN = .venv/bin
 # Without -W a failed cell still succeeds. Without --all a change in oscsim leaves stale figures.
-BUILD = $(BIN)/jupyter-book build . -W --keep-going --all
+BUILD = $(BIN)/jupyter-book build . -W --keep-going --all -q
 
-.PHONY: book setup test lint pdf lab data bench clean
+.PHONY: book setup new-venv pins test lint pdf lab data bench clean
 
 book: setup
 	$(BUILD)
 
 setup: .venv/installed
 
+# A .venv is made anew if its Python is gone or unsupported, or if its pip does not start.
+ifneq ($(shell ($(BIN)/python .ci/check_python.py && $(BIN)/pip --version) >/dev/null 2>&1 && echo ok),ok)
+.venv/installed: new-venv
+endif
+
+new-venv:
+	@$(PYTHON) .ci/check_python.py
+	$(PYTHON) -m venv --clear .venv
+
 .venv/installed: requirements.txt pyproject.toml
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
-	touch $@
+	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt
+	@touch $@
+
+# Keeps the pins that still fit. To move one: make pins UPGRADE="--upgrade-package numba"
+pins: setup
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11.0 --no-annotate $(UPGRADE) \
+		--all-extras --group dev --custom-compile-command "make pins" -o requirements.txt pyproject.toml
+	echo "-e ." >> requirements.txt
 
 test: setup
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal
@@ -32,7 +46,7 @@ pdf: setup
 		echo "  sudo apt-get install latexmk texlive-xetex texlive-latex-extra" \
 			"texlive-latex-recommended texlive-fonts-recommended fonts-freefont-otf xindy"; \
 		exit 1; }; done
-	$(BUILD) --builder pdflatex
+	LATEXMKOPTS=-silent $(BUILD) --builder pdflatex
 	@test -s _build/latex/oscsim.pdf && echo "The PDF is _build/latex/oscsim.pdf"
 
 lab: setup

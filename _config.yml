@@ -6,7 +6,7 @@ exclude_patterns: [".*", "**/.*", "_build"] # or the notebooks inside .venv are 
 bibtex_bibfiles: [book/references.bib]
 
 execute:
-  execute_notebooks: force
+  execute_notebooks: "off" # book/_ext/oscsim_book/execution.py runs them, on every core
   timeout: 900
 
 parse:
@@ -22,22 +22,39 @@ sphinx:
   local_extensions: {oscsim_book: book/_ext}
   recursive_update: true
   config:
+    # The order in which notebooks start. A page that is misplaced here only costs time.
+    pages_without_engines: # these run while the engines compile
+      - book/theory/orbits
+      - book/model
+    slow_pages: # longest first, so that no core is left to finish alone; then all the others
+      - book/verdict
+      - book/method
+      - book/theory/particles
+      - book/figures/fig10_slow_relaxation
+    pages_run_alone: [book/manual/benchmark] # last, with the cores to itself
+
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: literal
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_css_files: [oscsim.css]
+    html_js_files: [slider.js]
+    html_context: {default_mode: auto} # light or dark; unset, the theme logs an error
     html_title: oscsim
     html_theme_options: {navbar_persistent: []} # or the search button shows twice
     latex_elements:
       extraclassoptions: oneside
       figure_align: H
       fncychap: ""
-      preamble: | # table cells are too narrow to justify
+      preamble: |
+        % Pictures have no numbers, and equations have the paper's.
+        \usepackage[labelformat=empty]{caption}
+        \AtBeginDocument{\renewcommand{\theequation}{\arabic{equation}}}
+        % Table cells are too narrow to justify.
         \newcolumntype{\X}[2]{>{\raggedright\arraybackslash}p{\dimexpr\linewidth*#1/#2-2\tabcolsep\relax}}
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
-    numfig_format: {figure: Plot %s} # "Fig. n" always means the paper's figure
+    numfig: false # "Fig. n" always means the paper's figure
     nb_render_markdown_format: myst # computed prose has maths, tables and links
     nb_ipywidgets_js: {} # no scripts from a CDN
     nb_mime_priority_overrides: # a widget falls back to its HTML slider, or to its picture

@@ -1,40 +1,115 @@
-"""oscsim works in a clean environment, outside the checkout."""
+"""oscsim installs on the Pythons and systems that it names, and works outside the checkout."""
 
 import shutil
+import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from conftest import ROOT, code_blocks, run, unavailable
 
 from oscsim.notebook.output import read_record
 
+PYTHONS = ["3.11.0", "3.12.0", "3.13.0", "3.14.0"]
+INTEL_MAC = "x86_64-apple-darwin"
+SYSTEMS = ["x86_64-manylinux_2_28", "aarch64-apple-darwin", INTEL_MAC, "x86_64-pc-windows-msvc"]
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
-def test_install(source, tmp_path):
-    if source == "wheel":
-        run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, ROOT)
-        url = next(tmp_path.glob("*.whl")).as_uri()
-    elif (ROOT / ".git").exists():
-        url = ROOT.as_uri().replace("file://", "git+file://localhost")  # pip 23 needs a host
-    else:
-        unavailable("this is not a git checkout")
-    pins = [line for line in (ROOT / "requirements.txt").read_text().splitlines() if "==" in line]
-    (tmp_path / "pins.txt").write_text("\n".join(pins))
-    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
+
+@pytest.fixture
+def pins(tmp_path):
+    """requirements.txt without oscsim itself, to serve as constraints."""
+    lines = (ROOT / "requirements.txt").read_text().splitlines()
+    path = tmp_path / "pins.txt"
+    path.write_text("\n".join(line for line in lines if "==" in line))
+    return path
+
+
+def uv_install(*arguments, python=sys.executable):
+    run("uv", "pip", "install", "--python", python, *arguments)
+
+
+def assert_installed(folder, sources):
+    """Every one of the package's and the data's files is in the installed package."""
+    assert any(source.startswith("book/data/") for source in sources)
+    for source in sources:
+        assert (folder / source.replace("book/data/", "oscsim/data/")).is_file(), source
+
+
+@pytest.mark.parametrize("system", SYSTEMS)
+def test_the_pins_are_complete_and_have_wheels(system, pins):
+    pinned = {line.split(" ;")[0] for line in pins.read_text().splitlines()}
+    everything = ["pyproject.toml", "--all-extras", "--group", "dev", "--constraints", pins]
+    options = ["--only-binary", ":all:", "--no-annotate", "--no-header"]
+    for python in PYTHONS[:-1] if system == INTEL_MAC else PYTHONS:
+        target = ["--python-version", python, "--python-platform", system]
+        needed = run("uv", "pip", "compile", *everything, *options, *target, cwd=ROOT)
+        assert "numba==" in needed and set(needed.split()) <= pinned, python
+
+
+def test_the_wheel_works_in_a_clean_environment(tmp_path, pins):
+    run("uv", "build", "--wheel", "--python", sys.executable, "--out-dir", tmp_path, ROOT)
+    wheel = next(tmp_path.glob("*.whl"))
+    run("uv", "venv", "--python", sys.executable, tmp_path / "env")
     tools = tmp_path / "env" / "bin"
 
     def clean(*command):
-        return run(*command, cwd=tmp_path, PATH=f"{tools}:/usr/bin:/bin")
+        return run(*command, cwd=tmp_path, PATH=f"{tools}:/usr/bin:/bin", PYTHONPATH="")
 
-    def install(name):
-        pip = sys.executable, "-m", "pip", "--python", tools / "python"
-        run(*pip, "install", "--no-compile", "-c", tmp_path / "pins.txt", f"{name} @ {url}")
-
-    install("oscsim")
+    uv_install("--constraints", pins, wheel, python=tools / "python")
+    data = [path for path in (ROOT / "book/data").rglob("*") if path.is_file()]
+    sources = [path.relative_to(ROOT).as_posix() for path in data if path.suffix != ".lock"]
+    assert_installed(next(tmp_path.glob("env/lib/*/site-packages")), sources)
     assert not list(tools.glob("jupyter*")) + list(tools.glob("ipython*"))
     assert "mean time" in clean("python", "-c", code_blocks("README.md", "python")[0])
 
-    install("oscsim[notebooks]")
+    uv_install("--constraints", pins, f"{wheel}[notebooks]", python=tools / "python")
     shutil.copy(ROOT / "book/figures/fig04_fast_velocities.ipynb", tmp_path / "in.ipynb")
     clean("papermill", "in.ipynb", "out.ipynb")
     assert read_record(tmp_path / "out.ipynb")["temperatures"][-1] == pytest.approx(0.09, rel=0.4)
+
+
+def test_an_install_from_git_is_whole(tmp_path):
+    if not (ROOT / ".git").exists():
+        unavailable("this is not a git checkout")
+    commit = run("git", "rev-parse", "HEAD", cwd=ROOT).strip()
+    uv_install("--no-deps", "--target", tmp_path, f"oscsim @ git+{ROOT.as_uri()}@{commit}")
+    listing = run("git", "ls-tree", "-r", "--name-only", commit, "oscsim", "book/data", cwd=ROOT)
+    assert_installed(tmp_path, listing.splitlines())
+    found = run(sys.executable, "-c", "import oscsim; print(oscsim.__file__)", cwd=tmp_path)
+    assert Path(found.strip()).is_relative_to(tmp_path)
+
+
+@pytest.fixture
+def make_setup(tmp_path):
+    """`make setup` in a project that requires nothing."""
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    shutil.copytree(ROOT / ".ci", tmp_path / ".ci")
+    (tmp_path / "requirements.txt").write_text("pip")
+    (tmp_path / "pyproject.toml").touch()
+
+    def with_python(python):
+        command = ["make", "setup", f"PYTHON={python}"]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
+
+    return with_python
+
+
+@pytest.mark.parametrize("minor", [10, 15])
+def test_an_unsupported_python_is_named_before_anything_is_made(minor, make_setup, tmp_path):
+    pretend = f"import runpy, sys; sys.version_info = (3, {minor}); runpy.run_path(sys.argv[1])"
+    done = make_setup(f"{sys.executable} -c '{pretend}'")
+    assert done.returncode != 0 and "oscsim needs Python 3.11 to 3.1" in done.stderr
+    assert not (tmp_path / ".venv").exists()
+
+
+def test_a_broken_venv_is_made_anew_and_a_sound_one_is_kept(make_setup, tmp_path):
+    venv = tmp_path / ".venv"
+    (venv / "bin").mkdir(parents=True)
+    (venv / "bin/python").symlink_to(tmp_path / "a Python that was uninstalled")
+    (venv / "installed").touch()
+    assert make_setup(sys.executable).returncode == 0
+    assert "pip" in run(venv / "bin/pip", "--version")
+
+    (venv / "mine").touch()
+    assert make_setup("false").returncode == 0
+    assert (venv / "mine").exists()

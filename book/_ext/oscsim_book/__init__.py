@@ -1,0 +1,13 @@
+"""What the book's build needs beyond settings: a Sphinx extension, with a module for each job."""
+
+from typing import Any
+
+from sphinx.application import Sphinx
+
+from . import execution, layout, live, numbering, parameters
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    for part in execution, layout, live, numbering, parameters:
+        part.setup(app)
+    return {"parallel_read_safe": False}  # the notebooks run in parallel, but Sphinx never forks

@@ -1,0 +1,68 @@
+"""Fit the pages to paper and to a phone."""
+
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+
+# In print, a column's share of the line is its longest cell, in characters, within these limits.
+COLUMN_MARGIN = 6
+WIDEST_COLUMN = 24
+# A phone's line has no room for a sentence beside two other cells.
+SENTENCE = 40  # characters
+CROWDED = 3  # columns
+
+
+def _columns(table: nodes.table) -> list[tuple[Any, ...]]:
+    """The cells of each column, from its heading down."""
+    rows = [row.children for row in table.findall(nodes.row)]
+    return list(zip(*rows, strict=True))
+
+
+def _longest(cells: tuple[Any, ...]) -> int:
+    return max(len(cell.astext()) for cell in cells)
+
+
+def for_print(app: Sphinx, page: nodes.document, name: str) -> None:
+    """In the PDF, drop what the site folds away, and let wide tables wrap."""
+    if app.builder.format != "latex":
+        return
+    for part in list(page.findall(nodes.container)):
+        folded_cell = "tag_hide-cell" in part["classes"]
+        folded_code = "cell_input" in part["classes"] and "tag_hide-input" in part.parent["classes"]
+        if folded_cell or folded_code:
+            part.parent.remove(part)
+    for table in page.findall(nodes.table):
+        table["classes"].append("colwidths-given")
+        for column, cells in zip(table.findall(nodes.colspec), _columns(table), strict=True):
+            column["colwidth"] = COLUMN_MARGIN + min(_longest(cells), WIDEST_COLUMN)
+
+
+def for_phones(app: Sphinx, page: nodes.document, name: str) -> None:
+    """Repeat a wordy table's headings in its cells, so that the style sheet can stack them."""
+    if app.builder.format != "html":
+        return
+    for table in page.findall(nodes.table):
+        columns = _columns(table)
+        wordy = len(columns) >= CROWDED and max(map(_longest, columns)) > SENTENCE
+        if not wordy or not table.next_node(nodes.thead):
+            continue
+        table["classes"].append("stacked")
+        for heading, *cells in columns[1:]:
+            for cell in cells:
+                copies = [child.deepcopy() for child in heading.children]
+                cell.insert(0, nodes.container("", *copies, classes=["column-name"]))
+
+
+def without_thebe(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """Jupyter Book always adds Thebe. We do not use it, and it declares its constants twice."""
+    scripts = context["script_files"]
+    for script in list(scripts):
+        if "thebe" in f"{script.filename} {script.attributes}":
+            scripts.remove(script)
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("doctree-resolved", for_print)
+    app.connect("doctree-resolved", for_phones)
+    app.connect("html-page-context", without_thebe)

@@ -1,0 +1,48 @@
+// Draw sheets from an equilibrium that oscsim has tabulated, as oscsim/sampling.py does.
+"use strict";
+
+const DRAW_ATTEMPTS = 1000; // the hardest choice that the controls offer needs a few
+
+/** ρ(x), between the evenly spaced values of a table. */
+function densityAt(table, x) {
+  const place = x * (table.length - 1);
+  const below = Math.floor(place);
+  return table[below] + (place - below) * (table[below + 1] - table[below]);
+}
+
+function drawPosition(table) {
+  const peak = Math.max(...table);
+  for (;;) {
+    const x = Math.random();
+    if (Math.random() * peak < densityAt(table, x)) return x;
+  }
+}
+
+/** A unit normal, by Box and Muller's method. */
+function drawNormal() {
+  return Math.sqrt(-2 * Math.log(1 - Math.random())) * Math.cos(2 * Math.PI * Math.random());
+}
+
+/** Mirror positions so that every other one is on the left. */
+function balance(x) {
+  return x.map((one, i) => (i % 2 ? Math.min(one, 1 - one) : Math.max(one, 1 - one)));
+}
+
+/**
+ * Independent positions and velocities, with the velocities scaled to the exact energy.
+ * Two peaks get N/2 sheets each: at small N a lopsided pair often merges before it can be seen.
+ */
+function drawSheets(equilibrium, size) {
+  for (let attempt = 0; attempt < DRAW_ATTEMPTS; attempt++) {
+    let x = Array.from({ length: size }, () => drawPosition(equilibrium.density));
+    if (equilibrium.n === 2) x = balance(x);
+    const v = Array.from({ length: size }, drawNormal);
+    const drawn = new Sheets(x, v);
+    const kinetic = equilibrium.energy - drawn.potential;
+    if (kinetic > 0) {
+      const scale = Math.sqrt(kinetic / drawn.kinetic);
+      return new Sheets(x, v.map((one) => one * scale));
+    }
+  }
+  throw new RangeError(`the potential energy of ${size} sheets exceeds ${equilibrium.energy}`);
+}
