@@ -1,8 +1,10 @@
 """oscsim installs on the Pythons and systems that it names, and works outside the checkout."""
 
+import itertools
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -35,15 +37,25 @@ def assert_installed(folder, sources):
         assert (folder / source.replace("book/data/", "oscsim/data/")).is_file(), source
 
 
-@pytest.mark.parametrize("system", SYSTEMS)
-def test_the_pins_are_complete_and_have_wheels(system, pins):
-    pinned = {line.split(" ;")[0] for line in pins.read_text().splitlines()}
+def test_the_pins_are_complete_and_have_wheels_everywhere(tmp_path, pins):
+    lock = tmp_path / "pylock.toml"  # lists every wheel, so the registry is asked only once
     everything = ["pyproject.toml", "--all-extras", "--group", "dev", "--constraints", pins]
-    options = ["--only-binary", ":all:", "--no-annotate", "--no-header"]
-    for python in PYTHONS[:-1] if system == INTEL_MAC else PYTHONS:
+    everywhere = ["--universal", "--python-version", PYTHONS[0]]
+    run("uv", "pip", "compile", *everything, *everywhere, "--output-file", lock, cwd=ROOT)
+    packages = tomllib.loads(lock.read_text())["packages"]
+    needed = {f"{package['name']}=={package['version']}" for package in packages}
+    assert needed == {line.split(" ;")[0] for line in pins.read_text().splitlines()}
+
+    rehearse = ["uv", "pip", "install", "--dry-run", "--offline", "--only-binary", ":all:"]
+    rehearse += ["--python", sys.executable, "--target", tmp_path / "empty", "-r", lock]
+    for python, system in itertools.product(PYTHONS, SYSTEMS):
         target = ["--python-version", python, "--python-platform", system]
-        needed = run("uv", "pip", "compile", *everything, *options, *target, cwd=ROOT)
-        assert "numba==" in needed and set(needed.split()) <= pinned, python
+        done = subprocess.run([*rehearse, *target], capture_output=True, text=True, timeout=600)
+        supported = (python, system) != (
+            "3.14.0",
+            INTEL_MAC,
+        )  # the one limit that install.md states
+        assert (done.returncode == 0) == supported, (python, system, done.stderr)
 
 
 def test_the_wheel_works_in_a_clean_environment(tmp_path, pins):
