@@ -77,12 +77,12 @@ def test_page(browser, source):
         sliders = page.locator(".oscsim-slider")
         if source.suffix == ".ipynb":
             assert sliders.count() == (ROOT / source).read_text().count("nb.slider(")
+        page.clock.install(time=0)
+        page.clock.pause_at(60)
         for slider in sliders.all():
             before = slider.locator("img:visible").get_attribute("src")
             slider.locator("input").press("End")
             assert slider.locator("img:visible").get_attribute("src") != before
-            page.clock.install(time=0)
-            page.clock.pause_at(60)
             slider.get_by_role("button", name="Play").press("Enter")
             assert slider.locator("img").first.is_visible()
             page.clock.run_for(60_000)

@@ -1,7 +1,7 @@
 // Draw sheets from an equilibrium that oscsim has tabulated, as oscsim/sampling.py does.
 "use strict";
 
-const DRAW_ATTEMPTS = 1000; // the hardest choice that the controls offer needs a few
+const DRAW_ATTEMPTS = 1000; // as in oscsim; a draw fails if its potential energy exceeds E
 
 /** ρ(x), between the evenly spaced values of a table. */
 function densityAt(table, x) {
