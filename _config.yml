@@ -33,6 +33,7 @@ sphinx:
       - book/figures/fig10_slow_relaxation
     pages_run_alone: [book/manual/benchmark] # last, with the cores to itself
 
+    myst_heading_anchors: 2 # so that a link can point at a section
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: literal

@@ -3,10 +3,8 @@ root: book/index
 parts:
   - caption: Start here
     chapters:
-      - file: book/verdict
       - file: book/model
-      - file: book/method
-      - file: book/unsaid
+      - file: book/tutorial
   - caption: The paper's figures
     chapters:
       - glob: book/figures/*
@@ -17,8 +15,15 @@ parts:
       - file: book/theory/friction
       - file: book/theory/particles
       - file: book/theory/escape
+      - file: book/theory/lifetime
+  - caption: Verdict and method
+    chapters:
+      - file: book/verdict
+      - file: book/method
+      - file: book/unsaid
   - caption: Manual
     chapters:
+      - file: book/manual/install
       - file: book/manual/playground
       - file: book/manual/batch
       - file: book/manual/ensembles

@@ -2,8 +2,9 @@
 
 from .archive import Archive
 from .claims import Claims
-from .comparisons import against_formula, compare, exponents, model_means
+from .comparisons import against_formula, against_theories, compare, exponents, model_mean
 from .examples import Example, example
+from .plan import NO_LIMIT
 
 __all__ = [
     "Archive",
@@ -13,5 +14,7 @@ __all__ = [
     "compare",
     "example",
     "exponents",
-    "model_means",
+    "model_mean",
+    "against_theories",
+    "NO_LIMIT",
 ]

@@ -1,6 +1,5 @@
 """Runs beside what is expected of them."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -10,12 +9,22 @@ from .. import theory
 from .._support.checks import choice
 from ..equilibria import Equilibrium
 from ..notebook.output import say, table
-from ..realizations import realization
+from ..realizations import initial_states, realization
 from ..state import State
-from ..statistics import Estimate, bootstrap, distances, log_slope, mean_time, shot_noise, spread
+from ..statistics import (
+    Estimate,
+    bootstrap,
+    distances,
+    log_slope,
+    mean_time,
+    ratio,
+    shot_noise,
+    spread,
+)
 
 QUANTITIES = ("position", "velocity")
 CURVE_STATES = 200  # behind a point of the model's curve, which is then good to 5 or 10%
+CURVE_PATHS = 2  # from each of them
 
 
 def compare(
@@ -59,16 +68,29 @@ def against_formula(runs: pd.DataFrame) -> list[dict[str, Any]]:
     return rows
 
 
-def model_means(points: Iterable[tuple[int, float]], seed: int) -> list[float]:
-    """The mean of `theory.lifetimes` at each (N, E). It is NaN outside the model's range."""
-    means = []
-    for size, energy in points:
-        states = [realization(2, energy, size, seed=seed, index=i) for i in range(CURVE_STATES)]
-        try:
-            means.append(float(theory.lifetimes(states, paths=1, seed=seed).mean()))
-        except ValueError:
-            means.append(np.nan)
-    return means
+def model_mean(energy: float, particles: int, seed: int) -> float:
+    """The mean of `theory.lifetimes` over many draws; NaN, which is not drawn, beyond its range."""
+    states = [realization(2, energy, particles, seed=seed, index=i) for i in range(CURVE_STATES)]
+    try:
+        return float(theory.lifetimes(states, paths=CURVE_PATHS, seed=seed).mean())
+    except ValueError as error:
+        say(f"Our theory gives no value at $E={energy}$, $N={particles}$: {error}.")
+        return np.nan
+
+
+def against_theories(runs: pd.DataFrame, seed: int) -> pd.DataFrame:
+    """For each (N, E), the mean time over the paper's `formula`, and over our `theory`.
+
+    The theory starts from the initial states of the same runs.
+    """
+    rows = {}
+    for (size, energy), group in runs.groupby(["particles", "energy"]):
+        predicted = theory.lifetimes(initial_states(group), seed=seed).mean(axis=1)
+        rows[size, energy] = {
+            "formula": mean_time(group) / theory.transition_time(energy, size),
+            "theory": ratio(group.time, predicted),
+        }
+    return pd.DataFrame(rows).T.rename_axis(["particles", "energy"])
 
 
 def exponents(runs: pd.DataFrame) -> dict[float, Estimate]:
