@@ -118,9 +118,10 @@ def _energies(strips: list[Axes], history: pd.DataFrame, start: Equilibrium) -> 
         for n, level in levels.items():
             label = f"_{name}, n = {n}"
             axes.plot([0, end], [level, level], color=ink(), ls=style, lw=0.8, label=label)
-            axes.text(end, level, f" $n={n}$", va="center", size="small")
+            side = "bottom" if level == max(levels.values()) else "top"  # close levels share a gap
+            axes.text(end, level, f" $n={n}$", va=side, size="small")
         axes.set_ylabel(symbol + r"$\ /\ |E_{c1}|$")
-        axes.margins(y=0.12)
+        axes.margins(y=0.2)
         axes.tick_params(labelbottom=False)
     total.plot(history.energy, color=PINK, label="$E$")
     total.set(ylabel="$E$", yticks=[start.energy], ylim=(start.energy - 0.1, start.energy + 0.1))
@@ -132,7 +133,7 @@ def _masses(axes: Axes, history: pd.DataFrame, goal: Equilibrium) -> None:
     axes.plot(1 - history.mass_left, "-", lw=0.8, label="$M_R$")
     axes.plot(span, [goal.mass_left] * 2, color=ink(), lw=0.8, label=r"$n=\pm1$")
     axes.plot(span, [1 - goal.mass_left] * 2, color=ink(), lw=0.8, label="_lesser mass, n = ±1")
-    axes.set(ylabel="mass / $M$", ylim=(0, 1))
+    axes.set_ylabel("mass / $M$")
     legend_above(axes)
 
 

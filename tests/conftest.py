@@ -55,7 +55,7 @@ def execute(tmp_path):
         )
         outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
         assert not [output.text for output in outputs if output.output_type == "stream"]
-        assert any("image/png" in output.data for output in outputs) or name == "verdict"
+        assert any("image/png" in output.data for output in outputs) or name in ("index", "verdict")
         prose = " ".join(output.data.get("text/markdown", "") for output in outputs)
         assert "nan" not in prose.split()
         return read_record(tmp_path / "out.ipynb") | {"prose": prose}

@@ -36,6 +36,18 @@ def test_every_notebook_has_a_test_and_documented_parameters():
         assert all(one["help"] for one in described.values()), name
 
 
+def test_index(execute):
+    """The README quotes what the landing page computes."""
+    for headline in execute("index")["headlines"].values():
+        assert headline in (ROOT / "README.md").read_text()
+
+
+def test_tutorial(execute):
+    record = execute("tutorial", realizations=10)
+    assert abs(record["energy_change"]) < 1e-10
+    assert record["means"]["-2.9"] > 10 * record["means"]["-2.5"]
+
+
 def test_model(execute):
     record = execute("model", energy=-2.4, frames=2)
     assert record["temperatures"]["0"] < record["temperatures"]["2"] < record["temperatures"]["1"]
@@ -43,9 +55,11 @@ def test_model(execute):
 
 
 def test_method(execute):
-    record = execute("method", particles=100, duration=5, realizations=100)
+    record = execute("method", particles=100, duration=5)
     assert record["errors"][-1] < record["errors"][0] / 100 < 1e-8
-    assert record["chances"]["sweep"] > 0.01
+    assert record["chances"]["sweep"] > 0.01 > record["chances"]["control"]
+    for row in record["drifts"]:
+        assert abs(row["halo"]["value"]) < 5 < abs(row["real, in the halo"]) / 1000
     assert record["energy_error"] < 1e-10
 
 
@@ -153,9 +167,10 @@ def test_unsaid(execute):
 def test_verdict(execute):
     record = execute("verdict", realizations=30)
     verdicts = {row["claim"]: row["verdict"] for row in record["claims"]}
-    assert verdicts["The temperature rises along 0 → 2 → 1"] == "reproduced"
-    assert verdicts["The time at $E=-2$"] == "reproduced"
-    assert verdicts[r"$D\sim T^2/N\zeta_L^2$"] == "not reproduced"
+    assert verdicts["At $E=-2$, 1000 sheets take 7 dynamical times"] == "reproduced"
+    assert verdicts["Eq. 59 also gives its order of magnitude"] == "not reproduced"
+    figures = {row["page"] for row in record["claims"] if row["page"].startswith("figures/")}
+    assert len(figures) == 14
     assert record["audit"]["computed"] == 0
     assert {check["match"] for check in record["audit"]["checks"]} == {"yes"}
 
@@ -193,6 +208,17 @@ def test_the_commands_on_the_batch_page(tmp_path):
     summary = pd.read_csv(tmp_path / "runs/summary.csv")
     assert summary.energy.tolist() == [-2.5, -2.6, -2.7]
     assert summary.reached.all()
+
+
+def test_a_notebook_runs_as_a_script(tmp_path):
+    run("jupyter", "nbconvert", "--to", "script", "--output-dir", tmp_path, NOTEBOOKS["fig04"])
+    assert "from n = 0" in run("python", *tmp_path.glob("*.py"))
+
+
+def test_the_recipe_for_a_measurement(tmp_path):
+    gain = python(code_blocks("book/manual/contributing.md", "python")[0], cwd=tmp_path)
+    expected = equilibrium(1, -2.0).temperature / equilibrium(0, -2.0).temperature
+    assert float(gain.split()[0]) == approx(expected, rel=0.25)
 
 
 def test_the_example_on_the_ensembles_page(tmp_path):

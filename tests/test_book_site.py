@@ -72,6 +72,9 @@ def test_page(browser, source):
             assert any(link.endswith(source.name) for link in each("a[href]", "one.href"))
             cells = each("article td > p", "one.textContent")  # folded ones too
             assert "NO" not in cells, "a stored row did not recompute"
+            fold = " ".join(each("article details", "one.textContent"))
+            if "stored runs, and computed" in fold:  # a missing row can add an hour to the build
+                assert "stored runs, and computed 0." in fold
             assert "runs/s" not in page.inner_text("article")
 
         sliders = page.locator(".oscsim-slider")

@@ -11,7 +11,9 @@ Band = tuple[float, float]
 
 A_FEW = (1.0, 10.0)
 MOST = (0.5, math.inf)  # the share of runs, for what a run is said to do
+MUCH = (10.0, math.inf)  # a ratio, for "much longer"
 OURS = "(Ours)"  # begins a claim that is this book's and not the paper's
+LISTED = 4  # values of one claim; more are summed up
 VERDICTS = ("reproduced", "partly", "undecided", "not reproduced")
 
 
@@ -21,7 +23,7 @@ def exactly(value: float) -> Band:
 
 
 def about(value: float) -> Band:
-    """ "About" or "agrees": within a factor of 2."""
+    """Within a factor of 2, for "about" or "agrees"."""
     return value / 2, value * 2
 
 
@@ -84,8 +86,17 @@ def _in_words(band: Band) -> str:
     return f"{rounded(band[0])} to {rounded(band[1])}"
 
 
+def _findings(band: Band, values: list[Estimate | float]) -> str:
+    ordered = sorted(values, key=lambda one: _estimate(one).value)
+    if len(values) > LISTED:
+        inside = sum(verdict(band, one) == "reproduced" for one in values)
+        lowest, highest = (_findings(band, [one]) for one in (ordered[0], ordered[-1]))
+        return f"that for {inside} of {len(values)}; the extremes are {lowest} and {highest}"
+    return "; ".join(str(one) if isinstance(one, Estimate) else rounded(one) for one in values)
+
+
 def _item(row: dict[str, Any]) -> str:
-    ours = "; ".join(str(one) if isinstance(one, Estimate) else rounded(one) for one in row["ours"])
+    ours = _findings(row["band"], row["ours"])
     return (
         f"- **{row['verdict'].capitalize()}:** [{row['claim']}]({row['page']}.ipynb). "
         f"{row['test']} should be {_in_words(row['band'])}. We find {ours}."
@@ -99,8 +110,16 @@ class Claims:
         self.rows: list[dict[str, Any]] = []
         self.topic = ""
 
-    def add(self, page: str, claim: str, test: str, paper: str, band: Band, *ours: Any) -> None:
-        """`test` names the quantity, `paper` is what the paper gives, and `ours` what we find."""
+    def add(
+        self, page: str, claim: str, test: str, paper: str, band: Band, *ours: Any, values: Any = ()
+    ) -> None:
+        """`test` names the quantity, and `paper` is what the paper gives for it.
+
+        What we find follows the band, or is given as the collection `values`.
+        """
+        ours = (*ours, *values)
+        if not ours:
+            raise ValueError(f"the claim {claim!r} has no value to be judged by")
         self.rows.append(
             {
                 "topic": self.topic,
