@@ -35,6 +35,7 @@ Measure = Callable[[State, Equilibrium, float, str], Any]
 Costs = Callable[[Sequence[Setting]], list[float]]
 
 SETTING = get_type_hints(Setting)
+STILL_TRUE_IF_CUT_SHORT = {"time", "reached", "two_peak_time", "energy_error"}
 FAILURES_NAMED = 20  # in an error message
 
 
@@ -78,6 +79,14 @@ def open_store(path: str | PathLike[str], measure: Measure, name: str = "") -> S
     return Store(path, columns, key, measure=name or identity(measure))
 
 
+def _answers(row: Row, max_time: float) -> bool:
+    """Whether a stored run tells what a run to `max_time` would give."""
+    if row["max_time"] == max_time or (row["reached"] and row["time"] <= max_time):
+        return True
+    went_further = row["reached"] or row["max_time"] > max_time
+    return went_further and row.keys() <= SETTING.keys() | STILL_TRUE_IF_CUT_SHORT
+
+
 def look_up(store: Store, setting: Setting) -> Row | None:
     """The stored row that answers a setting, if there is one."""
     versions = [setting.engine_version]
@@ -85,7 +94,7 @@ def look_up(store: Store, setting: Setting) -> Row | None:
         versions += SAME_HEAP
     for version in versions:
         row = store.rows.get(store.key_of(vars(setting) | {"engine_version": version}))
-        if row and (row.get("reached") or row["max_time"] >= setting.max_time):
+        if row and _answers(row, setting.max_time):
             return row
     return None
 
@@ -93,12 +102,11 @@ def look_up(store: Store, setting: Setting) -> Row | None:
 def _explain(store: Store, missing: list[Setting], served: list[Row]) -> None:
     """Tell the user why stored rows do not serve, or why they may be wrong."""
     current = {store.key_of(vars(setting)) for setting in missing}
-    outdated = {
-        key
-        for row in store.rows.values()
-        if (key := store.key_of(row | {"engine_version": ENGINE_VERSION})) in current
-        and row["engine_version"] != ENGINE_VERSION
-    }
+    outdated = set()
+    for row in store.rows.values():
+        renewed = store.key_of(row | {"engine_version": ENGINE_VERSION})
+        if renewed in current and row["engine_version"] != ENGINE_VERSION:
+            outdated.add(renewed)
     notes = []
     if outdated:
         notes.append(
@@ -231,7 +239,7 @@ def ensemble(
 
     `measure` is annotated to return a named tuple, whose fields become columns. To be stored they
     must be annotated as bool, int, float or str. If two are called `time` and `reached`, a stored
-    run also serves other values of `max_time` that it covers. The other arguments are those of
+    run that has ended serves any later `max_time` too. The other arguments are those of
     `transition_times`.
     """
     runs = settings(

@@ -48,7 +48,7 @@ _THETA = (np.arange(NODES) + 0.5) * np.pi / NODES
 
 
 def stretch_at(theta: Array, depth: float) -> Array:
-    """dζ/dθ = √(u (c − u) / 2W), in a form that stays accurate as c → 0."""
+    """dζ/dθ = √(u (c − u) / 2W), through `curvature` = W/(ρ_max u (c − u)), which is never 0."""
     u = depth * np.sin(theta / 2) ** 2
     if depth < SHALLOW:
         curvature = 1 / 2 - (u + depth) / 6 + (u * u + u * depth + depth * depth) / 24
@@ -153,7 +153,7 @@ class Equilibrium:
         slopes = numbers("x", x, 0, 1) * abs(self.n)  # counted from a peak
         if self.n < 0:
             slopes = slopes + 1
-        towards_void = 1 - abs(slopes % 2 - 1)
+        towards_void = 1 - abs(slopes % 2 - 1)  # from 0 up to 1 and back, every two slopes
         return self.depth * np.sin(self._theta(towards_void) / 2) ** 2
 
     def potential(self, x: ArrayLike) -> Array:

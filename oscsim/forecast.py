@@ -13,13 +13,9 @@ from .engines import grid
 from .realizations import Setting
 from .runs import evolve
 
-# The rough guess. It is free, and good to a factor of a few.
-SECONDS_PER_PAIR = 1.5e-9  # of the sweep, for each N² t_dyn
-HEAP_FACTOR = 20  # the heap takes this many times as long
-OVERHEAD = 50  # a step of the sweep costs as much as if there were this many more sheets
 FAST_ROUTE = 100  # in t_dyn; a generous mean for the starts that are unstable
 
-# The forecast. It takes seconds, so it is made only if the guess is above this many CPU seconds.
+# The forecast. It takes seconds, so it is made only if a rough guess is above this CPU time.
 WORTHWHILE = 300
 PREDICTED = 200  # runs at one setting that get a prediction of their own; the rest get the mean
 PREDICTED_SHEETS = 1_000_000  # or fewer, if they hold more sheets than this in all
@@ -32,9 +28,7 @@ UNITS = {"years": 31_557_600, "weeks": 604_800, "days": 86_400, "hours": 3600, "
 
 def rough_pace(run: Setting) -> float:
     """CPU seconds for one t_dyn."""
-    if grid.uses_heap(run.engine, run.particles):
-        return HEAP_FACTOR * SECONDS_PER_PAIR * run.particles**2
-    return SECONDS_PER_PAIR * (run.particles + OVERHEAD) ** 2
+    return grid.rough_pace(run.engine, run.particles)
 
 
 def _rough_lifetime(run: Setting) -> float:
@@ -75,7 +69,8 @@ def in_words(seconds: float) -> str:
     """A duration, in the largest unit of which it holds two."""
     for unit, length in UNITS.items():
         if seconds >= 2 * length:
-            return f"{float(f'{seconds / length:.2g}'):,g} {unit}"
+            two_digits = float(f"{seconds / length:.2g}")
+            return f"{two_digits:,g} {unit}"
     return f"{seconds:.0f} seconds"
 
 

@@ -39,7 +39,8 @@ def side_changes(mass_left: pd.Series, energy: float) -> pd.Index:
     halfway = (equilibrium(1, energy).mass_left - 0.5) / 2
     decided = excess[excess.abs() > halfway]
     on_the_left = decided.to_numpy() > 0
-    return decided.index[1:][on_the_left[1:] != on_the_left[:-1]]
+    changed = on_the_left[1:] != on_the_left[:-1]
+    return decided.index[1:][changed]
 
 
 def wandering(state: State, start: Equilibrium, max_time: float, engine: str) -> Wandering:
@@ -92,8 +93,10 @@ def _fall_time(times: Array, density: Array, moment: float) -> float:
     high = density[times <= max(moment - DURING, 0)].mean()
     low = density[times >= moment + DURING].mean()
     quarter = (high - low) / 4
-    end = times[np.argmax((density <= low + quarter) & (times > moment - DURING))]
-    begin = max(times[(density >= high - quarter) & (times < end)], default=times[0])
+    nearly_empty = (density <= low + quarter) & (times > moment - DURING)
+    end = min(times[nearly_empty], default=times[0])
+    nearly_full = (density >= high - quarter) & (times < end)
+    begin = max(times[nearly_full], default=times[0])
     return float(end - begin)
 
 

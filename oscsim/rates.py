@@ -22,10 +22,12 @@ LAGS = (8, 16)  # in t_dyn: a few orbits, but far less than the time to cross th
 BINS = 10  # of ε/barrier
 QUIET_FROM = 1000  # fewer sheets cannot hold so faint a ripple
 GOLDEN = (5**0.5 - 1) / 2  # its multiples fill an interval more evenly than any others
+DECIMALS = 9  # of a quiet start; further ones depend on the CPU
 RIPPLE_STEP = 0.25  # in t_dyn; no mode grows by more than a third in this time
 RIPPLE_WAIT = 60  # in t_dyn; by then even a quiet start has bred shot noise
 MAX_POINTS = 5e7  # sheets times t_dyn in one run of `transport`, to fit in memory
 HOP_LOOKS = 600  # at each run; a sheet stays in a core for longer than their spacing
+WARM_UP = 0.25  # the share of a run before hops are counted, because a hop takes time
 LOPSIDED = 0.1  # peaks whose masses are this far from ½ no longer stand for equilibrium 2
 
 
@@ -40,7 +42,7 @@ def ripple(n: int, energy: float, particles: int, shift: float) -> pd.Series:
     lattice = (rank + 0.5) / rank.size
     v = ndtri((shift + rank * GOLDEN) % 1) * equilibrium(0, energy).temperature ** 0.5
     x = lattice - 2 * RIPPLE / wavenumber * np.sin(wavenumber * lattice)
-    state = State(x.round(9), v.round(9))  # rounding drops the digits that depend on the CPU
+    state = State(x.round(DECIMALS), v.round(DECIMALS))
     amplitude = {}
     while state.time <= RIPPLE_WAIT:
         amplitude[state.time] = abs(np.cos(wavenumber * state.x).mean())
@@ -88,8 +90,12 @@ def transport(
         start = epsilon[: -LAGS[1]]
         short, long = (epsilon[lag : lag + len(start)] - start for lag in LAGS)
         bins = np.minimum(start / eq.barrier * BINS, BINS).astype(int).ravel()
-        moments = [np.full(start.shape, LAGS[1] - LAGS[0]), long - short, long**2 - short**2]
-        return [np.bincount(bins, moment.ravel(), BINS)[:BINS] for moment in moments]
+        elapsed = np.full(start.shape, LAGS[1] - LAGS[0])
+        gain = long - short
+        squared_gain = long**2 - short**2
+        return [
+            np.bincount(bins, one.ravel(), BINS)[:BINS] for one in (elapsed, gain, squared_gain)
+        ]
 
     runs = range(whole("realizations", realizations, 1, MAX_RUNS))
     exposure, first, second = np.transpose(parallel(sums, runs), (1, 2, 0))  # each is [bin, run]
@@ -125,8 +131,8 @@ def hopping(state: State, start: Equilibrium, max_time: float, engine: str) -> H
         if abs(left[look].mean() - 0.5) >= LOPSIDED:
             break
         arrived = in_core[look] & (left[look] != home)
-        home = home ^ arrived
-        if look > times.size // 4:
+        home = np.where(arrived, left[look], home)
+        if look > WARM_UP * HOP_LOOKS:
             hops += int(arrived.sum())
             watched += 1
     return Hopping(hops, round(watched * max_time / HOP_LOOKS, 6))

@@ -16,8 +16,7 @@ from .units import Array
 
 OBSERVABLES = ["energy", "kinetic", "self_gravity", "external", "mass_left", "crossings"]
 REFINE_RANGE = (0.25, 1000)  # a coarser sweep always gives up, and a finer one is at rounding
-WORK_PER_UPDATE = 10_000_000  # N² t between updates of the progress bar: some 20 ms
-OVERHEAD = 10  # a step costs as much as if there were this many more sheets
+UPDATE = 0.02  # seconds, roughly, between updates of the progress bar
 
 
 def _checked(state: State, times: ArrayLike, keep_sheets: bool = False) -> list[float]:
@@ -44,7 +43,7 @@ def _observe(
     """Call ``record(i, sheets, crossings)`` at each of the ``times[i]``."""
     size = state.x.size
     method = grid.sweeping(choice("engine", engine, ENGINES), size, refine)
-    stride = max(1, WORK_PER_UPDATE // (size + OVERHEAD) ** 2)
+    stride = math.ceil(UPDATE / grid.rough_pace(engine, size))
 
     def run(stop: Array) -> None:
         sheets = np.array([state.x, state.v])

@@ -53,14 +53,14 @@ class Estimate:
         return replace(self, value=self.value / unit, low=low, high=high)
 
     def over(self, other: "Estimate") -> "Estimate":
-        """The ratio to an independent estimate, with relative errors added in quadrature."""
+        """The ratio to an independent estimate of runs that all ended. Errors add in quadrature."""
         value = self.value / other.value
         relative_errors = [(one.high - one.low) / 2 / one.value for one in (self, other)]
         error = abs(value) * math.hypot(*relative_errors)
         return replace(self, value=value, low=value - error, high=value + error)
 
     def inverse(self) -> "Estimate":
-        """The reciprocal of a quantity that cannot be negative."""
+        """The reciprocal of a quantity that cannot be negative, from runs that all ended."""
 
         def reciprocal(x: float) -> float:
             return 1 / x if x > 0 else math.inf

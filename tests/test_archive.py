@@ -46,13 +46,11 @@ def test_economy_thins_or_drops_the_costly_settings():
     assert counts([-2.9, -3.2], economy=False) == {-2.9: 100, -3.2: 100}
 
 
-def test_unfinished_data_gives_its_unbroken_prefix(tmp_path, monkeypatch, request):
+def test_unfinished_data_gives_its_unbroken_prefix(tmp_path, monkeypatch):
     rows = pd.read_csv(BOOK_DATA / "two_peaks.csv", dtype=str)
     rows = rows.query("particles == '50' and energy == '-2.6' and realization != '7'")
     rows.to_csv(tmp_path / "two_peaks.csv", index=False)
     monkeypatch.setattr(archive, "BOOK_DATA", tmp_path)
-    archive._book_store.cache_clear()
-    request.addfinalizer(archive._book_store.cache_clear)
     book = Archive()
     assert book.transition_times(2, [-2.6, -2.5], 50, 200).realization.tolist() == list(range(7))
     assert book.audit()["pending"] == 393

@@ -16,7 +16,7 @@ from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 import oscsim
-from oscsim import transitions
+from oscsim import peaks, transitions
 from oscsim._support import threads
 from oscsim.book import Archive
 
@@ -147,3 +147,12 @@ def test_an_executor_that_goes_silent_does_not_hang(monkeypatch):
     monkeypatch.setattr(threads, "QUIET_POLLS", 1)
     with pytest.raises(oscsim.EnsembleError, match="2 of 2 realizations failed"):
         times(2, executor=Gone())
+
+
+def test_a_shorter_max_time_does_not_get_the_results_of_a_longer_run(store):
+    def mergers(max_time, store=None):
+        return oscsim.ensemble(peaks.merger, 2, -2.7, 100, 2, 0, max_time, store=store)
+
+    assert mergers(1e7, store).reached.all()
+    assert_frame_equal(mergers(1, store), mergers(1))
+    assert mergers(1e6, store).attrs["computed"] == 0

@@ -18,7 +18,7 @@ def test_a_small_ensemble_is_not_forecast(monkeypatch, capsys):
 def test_the_forecast_follows_the_stored_runs(monkeypatch):
     monkeypatch.setattr(forecast, "_pace", lambda run: 1.0)  # so that seconds are t_dyn
     monkeypatch.setattr(forecast, "WORTHWHILE", 0)
-    predicted = forecast.forecast(Planned(passage, 2, 100, -2.9).settings())
+    predicted = forecast.forecast(Planned(passage, 2, 100, -2.9, max_time=1e7).settings())
     rows = pd.read_csv(BOOK_DATA / "two_peaks.csv").query("particles == 100 and energy == -2.9")
     assert 1 / 1.5 < np.mean(predicted) / rows.time.mean() < 1.5
     assert spearmanr(predicted, rows.time).statistic > 0.6

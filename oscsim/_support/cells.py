@@ -10,15 +10,15 @@ import numpy as np
 from .sheet import plain_number
 
 KINDS = {bool: "True or False", int: "a whole number", float: "a number", str: "text"}
-NUMPY_KINDS = {np.bool_: bool, np.integer: int, np.floating: float}
+PLAIN = {bool: bool | np.bool_, int: int | np.integer, float: float | np.floating, str: str}
 TRUTH = {"true": True, "false": False, "1": True, "0": False}
 
 
 def storable(name: str, annotation: Any) -> type:
     """The kind of value in a column with this annotation."""
-    for kind, plain in ({kind: kind for kind in KINDS} | NUMPY_KINDS).items():
-        if isinstance(annotation, type) and issubclass(annotation, kind):
-            return plain
+    for kind, family in PLAIN.items():
+        if isinstance(annotation, type) and issubclass(annotation, family):  # type: ignore[arg-type]
+            return kind
     raise ValueError(
         f"a store holds bool, int, float and str, but the field {name!r} is annotated {annotation}"
     )

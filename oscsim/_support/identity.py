@@ -7,6 +7,9 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
+# oscsim's measures whose definitions are frozen. Their rows outlive any rewording of their code.
+FROZEN = ("passage", "wandering", "merger", "hopping")
+
 
 def _is_constant(value: Any) -> bool:
     if isinstance(value, tuple):
@@ -28,14 +31,15 @@ def _statements(function: Any) -> str:
 
 
 def identity(measure: Callable[..., Any]) -> str:
-    """The name of one of oscsim's measures. For any other, also a checksum of its code.
+    """A measure's name and, unless it is `FROZEN`, a checksum of its code.
 
     The checksum covers its statements, and the numbers and texts in its defaults and its closure.
     It does not cover the functions that it calls, nor global variables.
     """
     function = getattr(measure, "__func__", measure)
     name = getattr(function, "__name__", type(function).__name__)
-    if not inspect.isfunction(function) or (function.__module__ or "").startswith("oscsim."):
+    is_ours = str(function.__module__).startswith("oscsim.")
+    if not inspect.isfunction(function) or (is_ours and name in FROZEN):
         return name
     captured = list(inspect.getclosurevars(function).nonlocals.values())
     defaults = [one.default for one in inspect.signature(function).parameters.values()]

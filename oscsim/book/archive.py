@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache
 from itertools import product, takewhile
 from typing import Any
 
@@ -33,22 +32,16 @@ from .plan import BOOK_DATA, COSTLY, NO_LIMIT, PLAN, TWO_PEAKS, file_name, share
 
 __all__ = ["BOOK_DATA", "COSTLY", "Archive"]
 
+Point = tuple[int, float]  # N and E
+
 SPOT_CHECK = 0.7  # CPU seconds, roughly, for the longest run that is recomputed
 FEWEST_FOR_ECONOMY = 10  # runs at a costly setting, however small its share
 CONNECT = 10  # seconds to wait for a scheduler
 
 
-@cache
-def _book_store(measure: Measure, start: int) -> Store:
-    store = open_store(BOOK_DATA / file_name(measure, start), measure)
-    store.read_only = True
-    return store
-
-
-def _stored_so_far(runs: list[Setting]) -> list[Setting]:
+def _stored_so_far(store: Store, runs: list[Setting]) -> list[Setting]:
     """The runs, or their unbroken stored prefix if the book's data for them is incomplete."""
     first = replace(runs[0], max_time=NO_LIMIT)
-    store = _book_store(passage, first.start)
     for planned in PLAN:
         if planned.measure is passage and planned.first == first:
             stored = len(list(takewhile(lambda run: look_up(store, run), planned.settings())))
@@ -81,7 +74,9 @@ class Archive:
 
     def _open(self, measure: Measure, start: int) -> Store | None:
         if self.store.lower() == "book":
-            return _book_store(measure, start)
+            store = open_store(BOOK_DATA / file_name(measure, start), measure)
+            store.read_only = True
+            return store
         if not self.store:
             return None
         return open_store(file_path("store", self.store) / file_name(measure, start), measure)
@@ -127,42 +122,50 @@ class Archive:
         self._used.append((measure, found))
         return as_typed(found, energy)
 
+    def _counts(
+        self, start: int, points: list[Point], realizations: int, draw: str
+    ) -> dict[Point, int]:
+        """How many runs each (N, E) gets. Costly ones are left out, unless that leaves nothing."""
+        if not self.economy or start != 2:
+            return dict.fromkeys(points, realizations)
+        affordable = [point for point in points if share(*point, draw) > 0]
+        fewest = min(realizations, FEWEST_FOR_ECONOMY)
+        return {
+            point: max(round(share(*point, draw) * realizations), fewest)
+            for point in affordable or points
+        }
+
     def _transitions(
         self,
         start: int,
-        points: list[tuple[int, float]],
+        points: list[Point],
         realizations: int,
         seed: int = 0,
         max_time: float = CUT_OFF,
         engine: str = "auto",
         draw: str = "scaled",
     ) -> pd.DataFrame:
-        shares = dict.fromkeys(points, 1.0)
-        if self.economy and start == 2:
-            shares = {point: share(*point, draw) for point in points}
-        asked = [
-            settings(
+        store = self._open(passage, start)
+        asked, stored = [], []
+        for (size, energy), count in self._counts(start, points, realizations, draw).items():
+            runs = settings(
                 start,
                 energy,
                 size,
-                realizations=max(
-                    round(shares[size, energy] * realizations),
-                    min(realizations, FEWEST_FOR_ECONOMY),
-                ),
+                realizations=count,
                 seed=seed,
                 max_time=max_time,
                 engine=engine,
                 engine_version=ENGINE_VERSION,
                 draw=draw,
             )
-            for size, energy in [point for point in shares if shares[point]] or shares
-        ]
-        everything = runs = [run for group in asked for run in group]
-        if self.economy and self.store.lower() == "book":
-            runs = [run for group in asked for run in _stored_so_far(group)] or everything
-        self._pending |= set(everything) - set(runs)
+            asked += runs
+            if self.economy and store and store.read_only:
+                stored += _stored_so_far(store, runs)
+        runs = stored or asked
+        self._pending |= set(asked) - set(runs)
         with self._executor() as executor:
-            found = passages(runs, self._open(passage, start), executor)
+            found = passages(runs, store, executor)
         self._used.append((passage, found))
         return found
 

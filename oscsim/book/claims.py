@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from statistics import NormalDist
 from typing import Any
 
 from ..notebook.output import say
@@ -19,12 +20,12 @@ VERDICTS = ("reproduced", "partly", "undecided", "not reproduced")
 
 def exactly(value: float) -> Band:
     """A number or a power: within 25%."""
-    return 0.75 * value, 1.25 * value
+    return value - abs(value) / 4, value + abs(value) / 4
 
 
 def about(value: float) -> Band:
     """Within a factor of 2, for "about" or "agrees"."""
-    return value / 2, value * 2
+    return min(value / 2, value * 2), max(value / 2, value * 2)
 
 
 def of_order(value: float) -> Band:
@@ -43,7 +44,7 @@ def below(limit: float) -> Band:
 def counted(count: int, runs: int) -> Band:
     """The fractions that a second sample of as many runs would give, 95% of the time."""
     share = count / runs
-    error = 1.96 * math.sqrt(2 * share * (1 - share) / runs)
+    error = NormalDist().inv_cdf(0.975) * math.sqrt(2 * share * (1 - share) / runs)
     return share - error, share + error
 
 
@@ -70,8 +71,12 @@ def judged(band: Band, *values: Estimate | float) -> str:
     an interval holds its limit.
     """
     found = [_estimate(value) for value in values]
+    if any(math.isnan(one.value) for one in found):
+        raise ValueError("a claim cannot be judged by a value that is not a number")
     if not all(_reaches(band, one) for one in found):
         return verdict(band, *found)
+    if any(math.isinf(one.low) for one in found):  # too few runs for an interval
+        return "undecided"
     is_inequality = math.isinf(band[0]) or math.isinf(band[1])
     if is_inequality and any(one.low < band[0] or one.high > band[1] for one in found):
         return "undecided"

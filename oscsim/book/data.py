@@ -1,13 +1,13 @@
 """`make data`: compute whatever `book/data` lacks. It can be interrupted and resumed."""
 
-from ..ensembles import look_up, measure_all, open_store
+from ..ensembles import MAX_RUNS, look_up, measure_all, open_store
 from ..forecast import forecast, rough_costs
 from ..transitions import passage
 from .archive import Archive
 from .examples import example
-from .plan import BOOK_DATA, PLAN, RUNS, Planned, file_name
+from .plan import BOOK_DATA, FIG_10, PLAN, RUNS, Planned, file_name
 
-ROUNDS = (10, 50, RUNS)  # every ensemble gets this many runs before any gets more
+ROUNDS = (10, 50, MAX_RUNS)  # every ensemble gets this many runs before any gets more
 
 
 def fill(planned: Planned, count: int) -> None:
@@ -23,7 +23,9 @@ def fill(planned: Planned, count: int) -> None:
 
 def save_checkpoints() -> None:
     """Store the states from which Figs. 11 to 14 pick up the run of Fig. 10."""
-    example(Archive().transition_times(2, -2.8, 500, realizations=RUNS), "mean").save_checkpoints()
+    size, energy = FIG_10
+    runs = Archive().transition_times(2, energy, size, realizations=RUNS)
+    example(runs, "mean").save_checkpoints()
 
 
 def main() -> None:

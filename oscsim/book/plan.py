@@ -29,6 +29,7 @@ COSTLY = {  # two-peak settings (N, E) that get only this share of the realizati
 }
 COSTLY_IF_BALANCED = {(500, -2.73): 0.25}  # balanced draws last longer
 
+# The settings (N, E) of the figures.
 FIG_1 = [(size, -tenths / 10) for size in (50, 1000) for tenths in range(11, 26)]
 FIG_8 = [
     (size, energy)
@@ -36,12 +37,14 @@ FIG_8 = [
     for energy in (-2.3, -2.4, -2.5, -2.6, -2.73, -2.8, -2.9, -3.0, -3.1, -3.2)
 ]
 FIG_9 = [(size, energy) for size in (50, 100, 200, 500, 1000) for energy in (-2.73, -2.9, -3.1)]
+FIG_10 = (500, -2.8)
 
 
 def share(particles: int, energy: float, draw: str = "scaled") -> float:
     """The share of the realizations that a two-peak setting gets, for economy."""
-    costly = COSTLY | COSTLY_IF_BALANCED if draw == "balanced" else COSTLY
-    return costly.get((particles, energy), 1.0)
+    if draw == "balanced" and (particles, energy) in COSTLY_IF_BALANCED:
+        return COSTLY_IF_BALANCED[particles, energy]
+    return COSTLY.get((particles, energy), 1.0)
 
 
 TWO_PEAKS = sorted(point for point in {*FIG_8, *FIG_9} if share(*point))
@@ -61,10 +64,10 @@ class Planned:
     start: int
     particles: int
     energy: float
+    max_time: float
     runs: int = RUNS
     draw: str = "scaled"
     engine: str = "auto"
-    max_time: float = NO_LIMIT
 
     @property
     def first(self) -> Setting:
@@ -86,11 +89,16 @@ class Planned:
 
 def _from_two_peaks(size: int, energy: float, draw: str = "scaled") -> Planned:
     runs = round(RUNS * share(size, energy, draw))
-    return Planned(passage, start=2, particles=size, energy=energy, runs=runs, draw=draw)
+    return Planned(
+        passage, start=2, particles=size, energy=energy, max_time=NO_LIMIT, runs=runs, draw=draw
+    )
 
 
 PLAN = [
-    *(Planned(passage, start=0, particles=size, energy=energy) for size, energy in FIG_1),
+    *(
+        Planned(passage, start=0, particles=size, energy=energy, max_time=NO_LIMIT)
+        for size, energy in FIG_1
+    ),
     *(_from_two_peaks(size, energy) for size, energy in TWO_PEAKS),
     # How much the draw matters: at one setting, and for the exponent of Fig. 9.
     *(_from_two_peaks(50, -2.8, draw) for draw in ("balanced", "unscaled")),
@@ -99,7 +107,7 @@ PLAN = [
     replace(_from_two_peaks(50, -3.1), engine="heap"),
     Planned(wandering, start=0, particles=50, energy=-1.3, runs=100, max_time=1e4),
     Planned(wandering, start=0, particles=1000, energy=-1.3, runs=20, max_time=2e4),
-    Planned(merger, start=2, particles=500, energy=-2.8, runs=12),
+    Planned(merger, start=2, particles=500, energy=-2.8, runs=12, max_time=NO_LIMIT),
     *(
         Planned(
             hopping, start=2, particles=500, energy=energy, runs=12, draw="balanced", max_time=6e3

@@ -15,6 +15,11 @@ SECOND_TRY = 3.0  # a sweep that fails is redone with this many times the moves
 WATCH_CLOSELY = 50  # until this time, which ends the fast route, we look between the steps too
 LOOKS = 10  # in a t_dyn that is watched closely
 
+# A rough cost, good to a factor of two on a laptop. No result depends on it.
+SECONDS_PER_PAIR = 1.5e-9  # of the sweep, for each N² t_dyn
+HEAP_FACTOR = 20  # the heap takes this many times as long
+OVERHEAD = 50  # a step of the sweep costs as much as if there were this many more sheets
+
 Levels = tuple[float, float]  # K and Φ of an equilibrium
 
 
@@ -27,6 +32,13 @@ class Method(NamedTuple):
 
 def uses_heap(engine: str, particles: int) -> bool:
     return engine == "heap" or (engine == "auto" and particles < SWEEP_FROM)
+
+
+def rough_pace(engine: str, particles: int) -> float:
+    """CPU seconds for one t_dyn."""
+    if uses_heap(engine, particles):
+        return HEAP_FACTOR * SECONDS_PER_PAIR * particles**2
+    return SECONDS_PER_PAIR * (particles + OVERHEAD) ** 2
 
 
 def sweeping(engine: str, particles: int, refine: float = 1.0) -> Method:
@@ -97,10 +109,13 @@ def first_passage(
     detour_time = np.inf
     time = 0
     while time < max_time and not stop[0]:
-        following = step(sheets, 1.0, method, stop)[0]
+        following, _ = step(sheets, 1.0, method, stop)
         if time < WATCH_CLOSELY or _nearer(following, goal, origin):
             for look in range(1, LOOKS + 1):  # on a copy, which leaves the history as it is
-                sheets = step(sheets, 1 / LOOKS, method, stop)[0] if look < LOOKS else following
+                if look < LOOKS:
+                    sheets, _ = step(sheets, 1 / LOOKS, method, stop)
+                else:
+                    sheets = following
                 now = (LOOKS * time + look) / LOOKS
                 if _nearer(sheets, goal, origin):
                     return sheets, now, detour_time

@@ -82,14 +82,15 @@ def _cross(
         rest[i] = edges[i] * spacing + mass[i] / 2
     length = size * spacing
     order = np.arange(n)
-    keys = np.zeros(n + 3)  # the heap starts at index 1, and a spare 0 ends it
+    # Slot i of the heap holds gap heap[i], which closes at z = keys[i]; gap k is in slot place[k].
+    keys = np.zeros(n + 3)  # the slots start at 1, and a spare 0 ends them
     heap, place = np.arange(-1, n + 2), np.arange(1, n + 2)
     for k in range(n + 1):
         _schedule(k, _closing(k, a, b, rest, length), keys, heap, place)
     crossings = 0
     while keys[1] > end and not stop[0]:
         k = heap[1]
-        p, q = keys[1], 1 / keys[1]
+        p, q = keys[1], 1 / keys[1]  # e⁻ᵗ and eᵗ at the crossing
         if k == 0:  # a bounce off the left wall
             a[0], b[0] = -a[0] - rest[0] * p, -b[0] - rest[0] * q
         elif k == n:  # off the right wall

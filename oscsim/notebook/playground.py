@@ -9,6 +9,7 @@ from IPython.display import display
 
 from .. import plots
 from .._support.checks import number, whole
+from ..engines.grid import rough_pace
 from ..equilibria import Equilibrium, equilibrium
 from ..runs import evolve, snapshots
 from ..state import State
@@ -18,8 +19,7 @@ FRAMES = 60
 DPI = 90  # low, so that a frame is drawn quickly
 FRAME_TEMPERATURE = 0.1  # phase space has room for this; no peak is hotter
 MOST_PARTICLES = 10_000
-MOST_WORK = 6e10  # (N + OVERHEAD)² t_dyn in one run: about a minute and a half
-OVERHEAD = 100  # a step costs as much as if there were this many more sheets
+LONGEST = 90  # seconds, roughly, for one run
 STARTS = {"homogeneous": 0, "left peak": 1, "right peak": -1, "two peaks": 2, "central peak": -2}
 
 
@@ -61,7 +61,7 @@ class Playground(ipywidgets.VBox):
     def _choice(self) -> tuple[State, Equilibrium, float]:
         start = equilibrium(self.start.value, self.energy.value)
         size = whole("particles", self.particles.value, 1, MOST_PARTICLES)
-        longest = round(MOST_WORK / (size + OVERHEAD) ** 2)
+        longest = round(LONGEST / rough_pace("auto", size))
         duration = number("duration", self.duration.value, 1, longest)
         return start.sample(size, self.seed.value), start, duration
 
