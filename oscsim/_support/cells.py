@@ -17,7 +17,7 @@ TRUTH = {"true": True, "false": False, "1": True, "0": False}
 def storable(name: str, annotation: Any) -> type:
     """The kind of value in a column with this annotation."""
     for kind, family in PLAIN.items():
-        if isinstance(annotation, type) and issubclass(annotation, family):  # type: ignore[arg-type]
+        if isinstance(annotation, type) and issubclass(annotation, family):
             return kind
     raise ValueError(
         f"a store holds bool, int, float and str, but the field {name!r} is annotated {annotation}"
