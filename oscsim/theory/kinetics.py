@@ -20,7 +20,7 @@ from . import resonances as res
 from .orbits import frequency, level_of, phase_density, slopes
 
 HARMONICS = 12  # the sums end at this harmonic of the core
-POINTS = 4  # on each slope, for each of those harmonics
+CELLS = 4  # on each slope, for each of those harmonics
 STEPS = 40  # frequencies in the response, for each of them
 NEGLIGIBLE = 1e-5  # a partner with this share of the mass that resonates at its frequency
 NUDGE = 1e-3  # the step in level for a derivative, in a shallow well
@@ -30,7 +30,7 @@ NUDGE = 1e-3  # the step in level for a derivative, in a shallow well
 def _bath(eq: Equilibrium, harmonics: int) -> tuple[res.Mesh, Array, Array]:
     """A mesh over the whole box, a grid of frequencies, and the spectrum on them."""
     choice("for collective effects, n", eq.n, (-2, -1, 1, 2))
-    mesh = res.mesh_along(eq, res.PASSING, POINTS * harmonics)
+    mesh = res.mesh_along(eq, res.PASSING, CELLS * harmonics)
     grid = res.frequencies(eq, harmonics, STEPS)
     return mesh, grid, res.spectrum(eq, grid, mesh)
 
@@ -44,21 +44,22 @@ def resonant_sum(
     own_frequency = float(frequency(eq, level))
     k = np.arange(1, harmonics * max(res.core_frequency(eq) / own_frequency, 1))
     omegas = k * own_frequency
-    mesh = _bath(eq, harmonics)[0] if collective else res.mesh_along(eq, level, POINTS * harmonics)
-    own = res.waves(eq, np.full(k.size, level), k, mesh)
+    mesh = _bath(eq, harmonics)[0] if collective else res.mesh_along(eq, level, CELLS * harmonics)
+    own = res.waves(eq, res.Harmonics(np.full(k.size, level), k, omegas, np.ones(k.size)), mesh)
     if collective:
         answer = res.response(eq, *_bath(eq, harmonics)[1:], omegas)
         own = np.linalg.solve(np.eye(mesh.width.size) - answer, own[..., None])[..., 0]
 
     found = res.resonances(eq, omegas)
-    matters = found.mass > NEGLIGIBLE * np.bincount(found.which, found.mass)[found.which]
-    which, other_level, other_k, mass = (column[matters] for column in found)
-    other = res.waves(eq, other_level, other_k, mesh)
-    strength = abs(np.sum(own[which] * other, axis=1)) ** 2
-    if eq.n == 2 and mesh.slope.any():  # partners in the right well mirror those in the left
-        mirrored = abs(np.sum(own[which] * other[:, ::-1], axis=1)) ** 2
-        strength += np.where(other_level < 1, mirrored, 0)
-    return float(4 * np.pi * np.sum(omegas[which] ** 2 * mass * strength))
+    which = np.searchsorted(omegas, found.omega)
+    matters = found.mass > NEGLIGIBLE * np.bincount(which, found.mass)[which]
+    partners, own = found.where(matters), own[which[matters]]
+    other = res.waves(eq, partners, mesh)
+    strength = abs(np.sum(own * other, axis=1)) ** 2
+    if eq.n == 2 and (collective or level > 1):  # the right well mirrors the left
+        mirrored = abs(np.sum(own * other[:, ::-1], axis=1)) ** 2
+        strength += np.where(partners.level < 1, mirrored, 0)
+    return float(4 * np.pi * np.sum(partners.omega**2 * partners.mass * strength))
 
 
 def _sums(

@@ -22,7 +22,7 @@ from . import resonances as res
 from .orbits import action, frequency, phase_density
 
 DEPTHS = np.array([0.2, 0.5, 1, 1.5, 2, 2.75, 3.5, 4.5, 6, 8, 11, 16, 24, 38, 59])
-HARMONICS, STEPS, POINTS, KNOTS = 8, 40, 64, 12  # doubling any of these moves R by a few per cent
+HARMONICS, STEPS, CELLS, KNOTS = 6, 64, 48, 12  # doubling any of these moves R by a few per cent
 NUDGE = 1e-3  # the step in depth for a derivative
 CACHE = Path(__file__).with_name("__pycache__")
 
@@ -47,7 +47,7 @@ def _shapes(eq: Equilibrium, level: Array) -> Array:
 
 def dissipation(eq: Equilibrium, collective: bool) -> Array:
     """Q on the `_shapes`. At each ω, resonant orbits have W = 2π ω² mass mass' |a·a'|² dω."""
-    mesh = res.mesh_along(eq, res.PASSING, POINTS)
+    mesh = res.mesh_along(eq, res.PASSING, CELLS)
     # The core resonates just below each harmonic of its frequency, so the nodes crowd there.
     centre, share = float(frequency(eq, 0)), (np.arange(STEPS) + 0.5) / STEPS
     bands = np.arange(1, HARMONICS * res.core_frequency(eq) / centre)
@@ -59,12 +59,12 @@ def dissipation(eq: Equilibrium, collective: bool) -> Array:
         answer = res.response(eq, grid, res.spectrum(eq, grid, mesh), omegas=omegas)
     terms = []
     for index, omega in enumerate(omegas):
-        _, level, k, mass = (column[found.which == index] for column in found)
-        a = res.waves(eq, level, k, mesh)
-        field = np.linalg.solve(np.eye(POINTS) - answer[index], a.T) if collective else a.T
+        orbits = found.where(found.omega == omega)
+        a, mass = res.waves(eq, orbits, mesh), orbits.mass
+        field = np.linalg.solve(np.eye(CELLS) - answer[index], a.T) if collective else a.T
         rate = 2 * np.pi * omega**2 * np.outer(mass, mass) * abs(a @ field) ** 2 * widths[index]
         np.fill_diagonal(rate, 0)  # blocking: sheets on one orbit only swap places
-        shapes = _shapes(eq, level)
+        shapes = _shapes(eq, orbits.level)
         terms.append(shapes @ (np.diag(rate.sum(axis=1)) - rate) @ shapes.T)
     return np.sum(terms, axis=0)
 

@@ -25,32 +25,33 @@ PASSING = 2.0  # the level of some orbit that covers the whole box
 
 
 class Mesh(NamedTuple):
-    """Points from left to right: the potential over B, the width dx, and which slope each is on."""
+    """Cells from left to right: the potential over B and the slope at each edge, and each dx."""
 
     height: Array
-    width: Array
     slope: Array
+    width: Array
 
 
-class Resonances(NamedTuple):
-    """Orbits with kΩ = ω: the index of their ω, their level, k, and their mass per unit ω."""
+class Harmonics(NamedTuple):
+    """Orbits with kΩ = ω: their level, k, ω, and their mass per unit ω."""
 
-    which: np.ndarray
     level: Array
     k: Array
+    omega: Array
     mass: Array
 
+    def where(self, chosen: np.ndarray) -> "Harmonics":
+        return Harmonics(*(column[chosen] for column in self))
 
-def mesh_along(eq: Equilibrium, level: float, points: int) -> Mesh:
-    """So many points on each slope that an orbit covers. They crowd in the core."""
-    top, share = min(level, 1), (np.arange(points) + 0.5) / points
-    alpha = np.pi / 2 * share**2
-    height = top * np.sin(alpha) ** 2
-    d_theta = 2 * np.sqrt(top / (1 - height)) * np.cos(alpha) * np.pi * share / points
-    width = np.sqrt(eq.temperature) * stretch_at(2 * np.arcsin(height**0.5), eq.depth) * d_theta
-    slope, point = np.divmod(np.arange(int(slopes(eq, level)) * points), points)
-    point = np.where(_rises(eq, slope), point, points - 1 - point)
-    return Mesh(height[point], width[point], slope)
+
+def mesh_along(eq: Equilibrium, level: float, cells: int) -> Mesh:
+    """So many cells on each slope that an orbit covers. They crowd in the core."""
+    place = np.arange(slopes(eq, level) * cells + 1) / cells  # in slopes from the left end
+    slope = np.minimum(np.floor(place), place[-1] - 1)
+    share = np.where(_rises(eq, slope), place - slope, slope + 1 - place)
+    theta = 2 * np.arcsin(min(level, 1) ** 0.5 * np.sin(np.pi / 2 * share**2))
+    per_theta = eq.temperature**0.5 * stretch_at((theta[1:] + theta[:-1]) / 2, eq.depth)
+    return Mesh(np.sin(theta / 2) ** 2, slope, per_theta * abs(np.diff(theta)))
 
 
 def _rises(eq: Equilibrium, slope: Array) -> Array:
@@ -77,33 +78,37 @@ def _tables(eq: Equilibrium) -> tuple[list[CubicSpline], Array, Array]:
     return level_at, levels, time / time[:, -1:]
 
 
-def waves(eq: Equilibrium, level: Array, k: Array, mesh: Mesh) -> Array:
-    """a √dx, as an array [orbit, point]. A trapped orbit is in the leftmost well."""
+def waves(eq: Equilibrium, orbits: Harmonics, mesh: Mesh) -> Array:
+    """∫ a dx / √dx in each cell, as [orbit, cell]. A trapped orbit is in the leftmost well."""
     _, levels, shares = _tables(eq)
-    level, k = level[:, None], k[:, None]
+    level, k, omega, _ = (column[:, None] for column in orbits)
     alpha = np.arcsin(np.sqrt(np.minimum(mesh.height / np.minimum(level, 1), 1)))
     node = np.arcsin(alpha / (np.pi / 2)) / (np.pi / 2) * (NODES - 1)  # as `climb` places them
     row = np.interp(level, levels, np.arange(levels.size))
     share = map_coordinates(shares, np.broadcast_arrays(row, node), order=1, mode="nearest")
     crossed = mesh.slope + np.where(_rises(eq, mesh.slope), share, 1 - share)
-    angle = np.pi * np.minimum(crossed / slopes(eq, level), 1)
-    return np.sin(k * angle) / (np.pi * k) * np.sqrt(mesh.width)
+    phase = k * np.pi * np.minimum(crossed / slopes(eq, level), 1)
+    speed = np.sqrt(2 * eq.barrier * np.maximum(level - mesh.height, 0))
+    # dx = v d(kw)/ω. Integrate by parts, with a constant acceleration in each cell.
+    advance = np.diff(phase)
+    mean_cosine = np.diff(np.sin(phase)) / np.where(advance > 0, advance, 1)
+    integral = np.diff(speed) * mean_cosine - np.diff(speed * np.cos(phase))
+    return np.where(advance > 0, integral, 0) / (omega * np.pi * k * np.sqrt(mesh.width))
 
 
-def resonances(eq: Equilibrium, omegas: Array) -> Resonances:
+def resonances(eq: Equilibrium, omegas: Array) -> Harmonics:
     """Every passing orbit, and every orbit of the leftmost well, that resonates at each ω."""
     families = []
     for level_at in _tables(eq)[0]:
         shortest, longest = level_at.x[[0, -1]]
-        harmonics = np.arange(1, omegas.max() * longest / (2 * np.pi))
-        periods = 2 * np.pi * harmonics / omegas[:, None]
-        which, column = np.nonzero((periods > shortest) & (periods < longest))
-        period = periods[which, column]
+        omega, k = np.meshgrid(omegas, np.arange(1, omegas.max() * longest / (2 * np.pi)))
+        period = 2 * np.pi * k / omega
+        exists = (period > shortest) & (period < longest)
+        omega, k, period = omega[exists], k[exists], period[exists]
         level = level_at(period)
-        per_omega = eq.barrier * abs(level_at(period, 1)) * period / omegas[which]  # |dε/dω|
-        mass = phase_density(eq, level) * period * per_omega
-        families.append((which, level, harmonics[column], mass))
-    return Resonances(*map(np.concatenate, zip(*families, strict=True)))
+        per_omega = eq.barrier * abs(level_at(period, 1)) * period / omega  # |dε/dω|
+        families.append([level, k, omega, phase_density(eq, level) * period * per_omega])
+    return Harmonics(*np.hstack(families))
 
 
 def core_frequency(eq: Equilibrium) -> float:
@@ -120,11 +125,11 @@ def spectrum(eq: Equilibrium, omegas: Array, mesh: Mesh) -> Array:
     """S(ω) = Σ mass a aᵀ over the resonant orbits of the whole box, as an array [ω, x, x']."""
     found = resonances(eq, omegas)
     total = np.empty((omegas.size, mesh.width.size, mesh.width.size))
-    for index in range(omegas.size):
-        _, level, k, mass = (column[found.which == index] for column in found)
-        a = waves(eq, level, k, mesh) * np.sqrt(mass)[:, None]
+    for index, omega in enumerate(omegas):
+        orbits = found.where(found.omega == omega)
+        a = waves(eq, orbits, mesh) * np.sqrt(orbits.mass)[:, None]
         if eq.n == 2:  # the right well is the mirror image of the left
-            a = np.vstack([a, a[level < 1, ::-1]])
+            a = np.vstack([a, a[orbits.level < 1, ::-1]])
         total[index] = a.T @ a
     return total
 
