@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 from scipy.integrate import quad, solve_ivp
 
-from oscsim import equilibrium, measurements, theory
+from oscsim import equilibrium, rates, theory
 from oscsim.theory import Orbit
 
 EQ = equilibrium(2, -2.8)
@@ -34,7 +34,7 @@ def test_an_orbit_is_the_motion_in_the_potential(n, energy):
     orbit = Orbit(eq, 0.6 * eq.barrier)
     angle = np.linspace(0, 3, 20)
     left = float(orbit.position(0))
-    speed = max(2 * (orbit.epsilon - measurements.orbit_energies(eq, max(left, 0), 0)), 0) ** 0.5
+    speed = max(2 * (orbit.epsilon - rates.orbit_energies(eq, max(left, 0), 0)), 0) ** 0.5
 
     def motion(_, y):
         x = np.clip(y[0], 1e-6, 1 - 1e-6)
@@ -74,11 +74,13 @@ def test_the_mean_energy_change_vanishes(n, energy):
     assert -friction == approx(gain, rel=0.02)
 
 
-def test_the_thermal_state_carries_no_flux():
+@pytest.mark.parametrize("collective", [False, True])
+def test_the_thermal_state_carries_no_flux(collective):
     epsilon = EQ.barrier * np.array([0.499, 0.5, 0.501])
     mass = theory.energy_distribution(EQ, epsilon)
-    spreading = np.gradient(theory.diffusion(EQ, epsilon, 1) * mass, epsilon)[1] / 2
-    assert theory.drift(EQ, epsilon[1], 1) * mass[1] == approx(spreading, rel=0.01)
+    diffusion = theory.diffusion(EQ, epsilon, 1, collective=collective)
+    drift = theory.drift(EQ, epsilon[1], 1, collective=collective)
+    assert drift * mass[1] == approx(np.gradient(diffusion * mass, epsilon)[1] / 2, rel=0.01)
 
 
 def test_the_escape_time_matches_a_chain_of_jumps():
@@ -96,6 +98,7 @@ def test_the_escape_time_matches_a_chain_of_jumps():
 
 def test_the_runaway_takes_n_log_n():
     (rate, time), (slower, longer) = (theory.runaway(-2.8, size) for size in (500, 5000))
+    assert (rate, time) == approx((6.388e-5, 38165), rel=0.02)  # as released
     assert rate == approx(10 * slower)
     assert longer * slower - time * rate == approx(np.log(10) / 2)
 
@@ -108,6 +111,7 @@ def test_the_runaway_takes_n_log_n():
         (lambda: theory.diffusion(equilibrium(0, -2), 0.01, 500), "no well"),
         (lambda: theory.escape_time(equilibrium(0, -2), 500), "no well"),
         (lambda: theory.diffusion(EQ, 0.01, 0), "particles must be a whole number of at least 1"),
+        (lambda: theory.drift(equilibrium(3, -2.7), 0.01, 9, collective=True), "-2, -1, 1, 2"),
         (lambda: theory.growth_rate(0, -2), "at least 1"),
         (lambda: theory.transition_time(-2, 500), "-2.16291"),
     ],

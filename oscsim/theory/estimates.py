@@ -10,22 +10,22 @@ STEEPENING = 4.0  # fitted to the late part of the same run
 
 
 def arrhenius(eq: Equilibrium) -> float:
-    """ρ_max/ρ_min − 1 − ln(ρ_max/ρ_min)."""
+    """ρ_max/ρ_min − 1 − ln(ρ_max/ρ_min), the bracket in Eq. 60."""
     return math.expm1(eq.depth) - eq.depth
 
 
 def diffusion_scale(eq: Equilibrium, particles: int) -> float:
-    """The paper's order of magnitude for the halo, D ~ T²/(N ζ_L²)."""
+    """The paper's order of magnitude for the halo, D ~ T²/(N ζ_L²), in v_dyn⁴/t_dyn (Eq. 59)."""
     return eq.temperature**3 / whole("particles", particles, 1)
 
 
 def mass_flux(energy: float, particles: int) -> float:
-    """The paper's dM/dt = M/(2 t_M) between the peaks, with t_M = 0.2 (N/2) ζ_L² (e^c − 1 − c)."""
+    """Eq. 62, in M/t_dyn: dM/dt = M/(2 t_M), with t_M = 0.2 (N/2) ζ_L² (e^c − 1 − c)."""
     eq = equilibrium(2, energy)
     return eq.temperature / (FLUX_FACTOR * whole("particles", particles, 1) * arrhenius(eq))
 
 
 def transition_time(energy: float, particles: int) -> float:
-    """The paper's t_{2→±1}: the time in which `mass_flux` moves a quarter of M_L(n=1) − 1/2."""
+    """Eq. 63, in t_dyn: t_{2→±1}, in which `mass_flux` moves a quarter of M_L(n=1) − 1/2."""
     flux = mass_flux(energy, particles)
     return (equilibrium(1, energy).mass_left - 0.5) / STEEPENING / flux

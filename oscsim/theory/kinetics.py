@@ -17,16 +17,16 @@ from .._support.checks import choice, whole
 from ..equilibria import Equilibrium
 from ..units import Array
 from . import resonances as res
-from .orbits import frequency, level_of, phase_density, slopes
+from .orbits import frequency, level_of, mass_per_energy, slopes
 
 HARMONICS = 12  # the sums end at this harmonic of the core
 CELLS = 4  # on each slope, for each of those harmonics
 STEPS = 40  # frequencies in the response, for each of them
-NEGLIGIBLE = 1e-5  # a partner with this share of the mass that resonates at its frequency
 NUDGE = 1e-3  # the step in level for a derivative, in a shallow well
+BALANCE_NODES = 24  # on each side of the barrier; they close the balance to 1%
 
 
-@lru_cache(maxsize=1)  # it takes some 40 MB
+@lru_cache(maxsize=1)  # the spectrum takes 35 MB
 def _bath(eq: Equilibrium, harmonics: int) -> tuple[res.Mesh, Array, Array]:
     """A mesh over the whole box, a grid of frequencies, and the spectrum on them."""
     choice("for collective effects, n", eq.n, (-2, -1, 1, 2))
@@ -44,15 +44,18 @@ def resonant_sum(
     own_frequency = float(frequency(eq, level))
     k = np.arange(1, harmonics * max(res.core_frequency(eq) / own_frequency, 1))
     omegas = k * own_frequency
-    mesh = _bath(eq, harmonics)[0] if collective else res.mesh_along(eq, level, CELLS * harmonics)
-    own = res.waves(eq, res.Harmonics(np.full(k.size, level), k, omegas, np.ones(k.size)), mesh)
+    tagged = res.Harmonics(level=np.full(k.size, level), k=k, omega=omegas, mass=np.ones(k.size))
     if collective:
-        answer = res.response(eq, *_bath(eq, harmonics)[1:], omegas)
-        own = np.linalg.solve(np.eye(mesh.width.size) - answer, own[..., None])[..., 0]
+        mesh, grid, power = _bath(eq, harmonics)
+        dielectric = np.eye(mesh.width.size) - res.response(eq, grid, power, omegas=omegas)
+        own = np.linalg.solve(dielectric, res.waves(eq, tagged, mesh)[..., None])[..., 0]
+    else:
+        mesh = res.mesh_along(eq, level, CELLS * harmonics)
+        own = res.waves(eq, tagged, mesh)
 
     found = res.resonances(eq, omegas)
     which = np.searchsorted(omegas, found.omega)
-    matters = found.mass > NEGLIGIBLE * np.bincount(which, found.mass)[which]
+    matters = np.minimum(found.k, k[which]) <= harmonics  # two high harmonics hardly couple
     partners, own = found.where(matters), own[which[matters]]
     other = res.waves(eq, partners, mesh)
     strength = abs(np.sum(own * other, axis=1)) ** 2
@@ -90,7 +93,7 @@ def diffusion(
     """D(ε) = ⟨(Δε)²⟩/Δt at order 1/N, in v_dyn⁴/t_dyn (Eq. 43).
 
     With `collective`, the other sheets respond to each fluctuation; that needs n = ±1 or ±2.
-    Raise `harmonics` to check convergence; the default is good to 2%.
+    Raise `harmonics` to check convergence; without `collective` the default is good to 2%.
     """
     size, harmonics = whole("particles", particles, 1), whole("harmonics", harmonics, 4, 64)
     return _sums(eq, level_of(eq, epsilon), harmonics, collective=collective) / size
@@ -109,22 +112,23 @@ def drift(
 
 
 def energy_balance(eq: Equilibrium) -> tuple[float, float]:
-    """N times the two terms of `drift`, averaged over all particles. They should cancel."""
+    """N times the two terms of `drift`, averaged over all sheets. They should cancel."""
     level_of(eq, 0)
     whole("n", eq.n, -2, 2)
-    nodes, weights = np.polynomial.legendre.leggauss(24)
+    nodes, weights = np.polynomial.legendre.leggauss(BALANCE_NODES)
     nodes = (nodes + 1) / 2
     totals = np.zeros(2)
-    for reach, wells in (-1.0, abs(eq.n) / slopes(eq, 0)), (res.HOTTEST / 2 / eq.depth, 1):
+    # From the barrier down to the bottom of each well, then up through the passing orbits.
+    for reach, copies in (-1.0, abs(eq.n) / slopes(eq, 0)), (res.HOTTEST / 2 / eq.depth, 1):
         level = 1 + reach * nodes**2
-        mass = wells * 2 * np.pi * phase_density(eq, level) / frequency(eq, level)
-        totals += np.array(_drift(eq, level)) @ (mass * weights * nodes * abs(reach) * eq.barrier)
+        mass = copies * mass_per_energy(eq, level) * weights * nodes * abs(reach) * eq.barrier
+        totals += np.array(_drift(eq, level)) @ mass
     return float(totals[0]), float(totals[1])
 
 
 def passing_diffusion(eq: Equilibrium) -> float:
     """N ∫ D P dε over the passing orbits, which carry heat from well to well."""
-    root = np.linspace(0, 3, 13)[1:]  # √((ε − B)/T)
-    level = 1 + root**2 / eq.depth
-    mass = 2 * np.pi * phase_density(eq, level) / frequency(eq, level)
-    return float(simpson([0, *(_sums(eq, level) * mass * 2 * root)], dx=0.25) * eq.temperature)
+    root = np.linspace(0, 3, 13)  # √((ε − B)/T), up to where f has fallen by e⁻⁹
+    level = 1 + root[1:] ** 2 / eq.depth
+    spread = np.append(0, _sums(eq, level) * mass_per_energy(eq, level))
+    return float(simpson(spread * 2 * root, x=root) * eq.temperature)

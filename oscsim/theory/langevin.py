@@ -7,6 +7,7 @@ Each peak stays thermal, and the two are resistances in series. With s the entro
 whose stationary state is exp(Ns). Nothing is fitted.
 """
 
+import zlib
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from itertools import count
@@ -15,7 +16,7 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.special import ndtri
 
-from .._support.checks import number, whole
+from .._support.checks import choice, number, whole
 from ..sampling import uniform
 from ..state import State
 from ..units import Array, critical_temperature
@@ -25,14 +26,16 @@ from .resistance import DEPTHS, heat, peak, table
 LOST = 0.25  # a path ends when |M − ½| passes this, so that one peak has lost half its mass,
 SHALLOWEST = 0.5  # or when a peak's barrier is below this many T
 COLDEST = -1 / 6  # H/M³ of a peak at T = 0
-DEEPEST = 55.0  # the highest barrier to start from, in T; the table ends a little above
-PACE = 0.1  # a step, as a share of the time in which the motion changes
+PEAKS = 200  # depths at which the forces are tabulated; they are differences, so need many
+DEEPEST = 55.0  # the highest barrier, in T; the table ends a little above
+PACE = 0.2  # a step, as a share of the time in which the motion changes; it costs up to 3%
 REACH = 0.05  # the motion changes when M does by this much
-STIFFEST = 2.0  # the longest step, in settling times of the heat; a longer one would overshoot
-MAX_PATHS = 1_000_000  # in one call, which then takes 1 GB
+STIFFEST = 4.0  # the longest step, in settling times of the heat; a longer one would ring
+MAX_STEPS = 20_000  # some ten seconds; only very cold and unequal peaks need more
+MAX_PATHS = 1_000_000  # in one call, which then takes about 1 GB
 TINY = 2.0**-53  # in place of a uniform number that is 0
 NUDGE = 1e-8  # the step in M or H for a derivative
-BLOCK = 64  # steps for which random numbers are drawn at once
+BLOCK = 32  # steps for which random numbers are drawn at once
 
 
 def split(state: State) -> Array:
@@ -46,15 +49,19 @@ def split(state: State) -> Array:
 
 @lru_cache
 def _unit_peak(collective: bool) -> CubicSpline:
-    """Against ln(H − COLDEST) at unit mass: depth, ln T, ln f(B), ln R_MM, ln R_HH, and a tilt."""
+    """Against ln(H − COLDEST) at unit mass: depth, ln T, rarity, ln R_MM, ln R_HH, and a tilt.
+
+    The rarity is ∂s/∂M + 1 = ρ_min − ln f(B). A peak's box grows with its mass, and ρ_min is the
+    pressure at the barrier, over T.
+    """
     (mm, mh), (_, hh) = table(collective).transpose(1, 2, 0)
     tilt = np.arctanh(mh / np.sqrt(mm * hh))  # in this form, an interpolated R stays positive
     resistances = CubicSpline(DEPTHS, np.transpose([np.log(mm), np.log(hh), tilt]))
-    peaks = [peak(depth) for depth in np.geomspace(DEPTHS[-1], DEPTHS[0], 200)]
-    rows = [
-        [eq.depth, np.log(eq.temperature), np.log(phase_density(eq, 1)), *resistances(eq.depth)]
-        for eq in peaks
-    ]
+    peaks = [peak(depth) for depth in np.geomspace(DEPTHS[-1], DEPTHS[0], PEAKS)]
+    rows = []
+    for eq in peaks:
+        rarity = eq.peak_density / eq.contrast - np.log(phase_density(eq, 1))
+        rows.append([eq.depth, np.log(eq.temperature), rarity, *resistances(eq.depth)])
     return CubicSpline(np.log([heat(eq.energy) - COLDEST for eq in peaks]), rows)
 
 
@@ -67,21 +74,19 @@ def _peaks(z: Array, total: Array | float, collective: bool) -> tuple[Array, Arr
     return mass, held, np.moveaxis(spline(np.log(warmth)), -1, 0)
 
 
-def depths(z: Array, total: Array | float) -> Array:
-    """Each peak's barrier over its T, as [side, point], if the two share the heat `total`."""
-    return _peaks(z, total, collective=False)[2][0]
-
-
 def entropy(z: Array, total: Array | float) -> Array:
-    """s = Σ (3H/T − M ln f(B)) over the two peaks: the entropy per sheet at each row of z."""
-    mass, held, (_, log_t, log_f, *_) = _peaks(z, total, collective=False)
-    return np.sum(3 * held / (mass**2 * np.exp(log_t)) - mass * (log_f - np.log(mass)), axis=0)
+    """s = Σ [3H/T + M (ρ_min − 2 − ln f(B))] over the two peaks, at each row of z.
+
+    It is −∫ f ln f, the entropy per sheet, if the peaks share the heat `total`.
+    """
+    mass, held, (_, log_t, rarity, *_) = _peaks(z, total, collective=False)
+    return np.sum(3 * held / (mass**2 * np.exp(log_t)) + mass * (rarity + np.log(mass) - 2), axis=0)
 
 
 def motion(z: Array, total: Array | float, collective: bool) -> tuple[Array, Array]:
     """∇s and μ at each row of z. A peak has T ∝ M² and f(B) ∝ 1/M at a given depth."""
-    mass, _, (_, log_t, log_f, log_mm, log_hh, tilt) = _peaks(z, total, collective)
-    gradients = np.stack([np.log(mass) - log_f, np.exp(-log_t) / mass**2], axis=-1)
+    mass, _, (_, log_t, rarity, log_mm, log_hh, tilt) = _peaks(z, total, collective)
+    gradients = np.stack([rarity + np.log(mass), np.exp(-log_t) / mass**2], axis=-1)
     mm, hh = np.exp(log_mm), np.exp(log_hh) / mass**4
     mh = np.tanh(tilt) * np.sqrt(mm * hh)
     in_series = np.sum([[mm, mh], [mh, hh]], axis=2).transpose(2, 0, 1)
@@ -123,12 +128,19 @@ def _has_two_peaks(state: State, mass: float, shallowest: float) -> bool:
 
 
 def walk(
-    states: list[State], *, paths: int, seed: int, collective: bool, lost: float, shallowest: float
+    states: list[State],
+    paths: int,
+    seed: int,
+    *,
+    collective: bool = False,
+    lost: float = LOST,
+    shallowest: float = SHALLOWEST,
 ) -> Iterator[tuple[np.ndarray, Array, Array]]:
-    """Yield, step by step, the paths that go on: their numbers, their z, and their time."""
+    """Yield, step by step, the paths of `lifetimes` that go on: their numbers, z and times."""
     starts = np.reshape([split(state) for state in states], (-1, 2))
-    # A state's random numbers depend on the seed and on its own first sheet, and on nothing else.
-    streams = [np.random.PCG64([seed, *one.x[:1].view(np.uint32), one.x.size]) for one in states]
+    streams = [
+        np.random.PCG64([seed, zlib.crc32(one.x.tobytes() + one.v.tobytes())]) for one in states
+    ]
     begun = [_has_two_peaks(one, z[0], shallowest) for one, z in zip(states, starts, strict=True)]
     total = np.repeat([heat(state.energy) for state in states], paths)
     size = np.repeat([float(state.x.size) for state in states], paths)
@@ -141,10 +153,10 @@ def walk(
         going = going[standing]
         if not going.size:
             return
-        if steps == 0 and depth[:, standing].max() > DEEPEST:
+        if depth[:, standing].max() > DEEPEST or steps > MAX_STEPS:
             raise ValueError(
-                f"a peak's barrier must be at most {DEEPEST:g} T, as it is in two-peak states "
-                "with E ≥ −3.6; a state here is colder than that"
+                f"a peak is too cold for the model, whose barriers end at {DEEPEST:g} T; "
+                "it covers draws of 50 sheets or more from equilibrium 2 down to E = -3.5"
             )
         if steps % BLOCK == 0:
             for index in np.unique(going // paths):
@@ -170,8 +182,10 @@ def lifetimes(
 
     This is our theory, in place of the paper's Eq. 63. Each path starts from the mass and heat of
     the state's own peaks. States may differ in N and E, and none affects another's paths. A state
-    that has no peak on each wall, or is already past a threshold, gets 0. One with a barrier above
-    55 T raises a ValueError. The first call takes some seconds to make a table, which is kept.
+    that has no peak on each wall, or is already past a threshold, gets 0. One that is too cold
+    (below about E = −3.5) raises a ValueError. The model takes the peaks to be near balance, so
+    it overestimates the time of cold ones that are far from it, as at N = 50 below E = −3.3.
+    The first call takes some seconds to make a table, which is kept.
 
     Parameters
     ----------
@@ -186,6 +200,7 @@ def lifetimes(
             raise ValueError(
                 f"states must be a State or a list of them, not {type(state).__name__}"
             )
+    choice("collective", collective, (False, True))
     paths = whole("paths", paths, 1, MAX_PATHS // max(len(listed), 1))
     times = np.zeros(len(listed) * paths)
     for going, _, time in walk(

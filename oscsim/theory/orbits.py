@@ -74,6 +74,11 @@ def phase_density(eq: Equilibrium, level: ArrayLike) -> Array:
     return at_rest * np.exp(-eq.depth * np.asarray(level))
 
 
+def mass_per_energy(eq: Equilibrium, level: ArrayLike) -> Array:
+    """P = 2π f/Ω, the mass per unit ε in one well, or on the passing orbits."""
+    return 2 * np.pi * phase_density(eq, level) / frequency(eq, level)
+
+
 @dataclass(frozen=True)
 class Orbit:
     """The orbit of energy ε in the leftmost well. It bounces if the well lies on a wall."""
@@ -141,6 +146,5 @@ def coupling(one: Orbit, other: Orbit, k: int, k_other: int, particles: int) -> 
 
 
 def energy_distribution(eq: Equilibrium, epsilon: ArrayLike) -> Array:
-    """P(ε) = 2π f/Ω, the mass per unit ε in one well: the Fokker–Planck stationary state."""
-    level = level_of(eq, epsilon)
-    return 2 * np.pi * phase_density(eq, level) / frequency(eq, level)
+    """P(ε) = 2π f/Ω, the mass per v_dyn² in one well: the stationary state of Eq. 52."""
+    return mass_per_energy(eq, level_of(eq, epsilon))

@@ -22,9 +22,14 @@ from . import resonances as res
 from .orbits import action, frequency, phase_density
 
 DEPTHS = np.array([0.2, 0.5, 1, 1.5, 2, 2.75, 3.5, 4.5, 6, 8, 11, 16, 24, 38, 59])
-HARMONICS, STEPS, CELLS, KNOTS = 6, 64, 48, 12  # doubling any of these moves R by a few per cent
+# Doubling any of the next four moves R by under 5%, or 20% with collective effects.
+HARMONICS = 4  # of the core, at which the sum over frequencies ends
+STEPS = 64  # frequencies to each harmonic
+CELLS = 48  # across the peak
+KNOTS = 12  # for u across a shallow well; more need more `STEPS`, or some see no resonance
+PER_DEPTH = 1.5  # further knots for each T of the barrier, because u grows as exp(ε/T)
 NUDGE = 1e-3  # the step in depth for a derivative
-CACHE = Path(__file__).with_name("__pycache__")
+CACHE = Path(__file__).with_name("__pycache__")  # where Python and numba keep theirs
 
 
 def peak(depth: float) -> Equilibrium:
@@ -40,7 +45,7 @@ def heat(energy: float) -> float:
 
 def _shapes(eq: Equilibrium, level: Array) -> Array:
     """Trial functions for u, as [shape, orbit]: hats in the well, then 1 on all passing orbits."""
-    knots = np.linspace(0, 1, KNOTS + round(KNOTS * eq.depth / 8))  # u grows as exp(ε/T)
+    knots = np.linspace(0, 1, KNOTS + round(PER_DEPTH * eq.depth))
     hats = np.maximum(1 - abs(level - knots[:, None]) / knots[1], 0)
     return np.vstack([np.where(level < 1, hats, 0), level >= 1])
 
@@ -83,6 +88,7 @@ def resistance(depth: float, collective: bool = False) -> Array:
     level, actions, outside = _profile(eq)
     _, d_action, d_outside = np.subtract(_profile(deeper), _profile(shallower))
     # Only resonances change an action, so F is the change of the mass inside a fixed action.
+    # The mass follows from the scaling: the action grows as M², and H as M³.
     per_action = 2 * np.pi * phase_density(eq, level)
     by_heat = -(d_outside + per_action * d_action) / (heat(deeper.energy) - heat(shallower.energy))
     by_mass = 1 - outside - 2 * actions * per_action - 3 * heat(eq.energy) * by_heat
@@ -90,9 +96,13 @@ def resistance(depth: float, collective: bool = False) -> Array:
     trapped = level[level < 1]
     shapes = _shapes(eq, trapped)
     shapes[-1] = -1  # what drives a flux is u less its value on the passing orbits
-    fluxes = np.array([by_mass, by_heat])[:, None, level < 1]
     # A uniform u is a change of temperature, which dissipates nothing: so fix u = 0 in the core.
-    load = np.trapezoid(fluxes * shapes[1:], trapped * eq.barrier)
+    load = np.array(
+        [
+            np.trapezoid(flux[level < 1] * shapes[1:], trapped * eq.barrier)
+            for flux in (by_mass, by_heat)
+        ]
+    )
     return load @ cho_solve(cho_factor(dissipation(eq, collective)[1:, 1:]), load.T)
 
 

@@ -1,7 +1,7 @@
 """The orbits that resonate at a frequency, and the field that they make.
 
 Harmonic k of a sheet's field is the wave a(x) = sin(kw(x))/πk, where w(x) is its angle at x. Two
-orbits couple by φ_kk' = −(1/N) ∫ a a' dx. On a `Mesh` a wave is a vector, and that is a product.
+orbits couple by φ_kk' = −(1/N) ∫ a a' dx. On a `Mesh`, that is a product of two vectors.
 """
 
 from functools import lru_cache
@@ -21,6 +21,7 @@ CLOSEST = 12.0  # orbits within e⁻¹² of the barrier's level are left out
 HOTTEST = 16.0  # and so are those more than 16 T above it
 MAX_DEPTH = 60.0  # deeper wells have a core too narrow for the quadrature
 ORBITS = 300  # tabulated on each side of the barrier
+ABOVE = 1e-12j  # Landau's rule: a real frequency is the limit of a growing one
 PASSING = 2.0  # the level of some orbit that covers the whole box
 
 
@@ -46,7 +47,7 @@ class Harmonics(NamedTuple):
 
 def mesh_along(eq: Equilibrium, level: float, cells: int) -> Mesh:
     """So many cells on each slope that an orbit covers. They crowd in the core."""
-    place = np.arange(slopes(eq, level) * cells + 1) / cells  # in slopes from the left end
+    place = np.arange(int(slopes(eq, level)) * cells + 1) / cells  # in slopes from the left end
     slope = np.minimum(np.floor(place), place[-1] - 1)
     share = np.where(_rises(eq, slope), place - slope, slope + 1 - place)
     theta = 2 * np.arcsin(min(level, 1) ** 0.5 * np.sin(np.pi / 2 * share**2))
@@ -141,7 +142,7 @@ def response(eq: Equilibrium, grid: Array, power: Array, omegas: np.ndarray) -> 
     grid points. A real ω is taken from above, which gives Im M = πωS/T.
     """
     weights = np.zeros((omegas.size, grid.size), complex)
-    for pole in omegas + 1e-12j, -omegas - 1e-12j:
+    for pole in omegas + ABOVE, -omegas - ABOVE:
         y = (grid - pole[:, None]) / grid[0]
         weights += xlogy(y + 1, y + 1) - 2 * xlogy(y, y) + xlogy(y - 1, y - 1)
     weights *= grid / eq.temperature
