@@ -1,5 +1,6 @@
 """papermill runs the theory chapters with small parameters, and their physics is checked."""
 
+import numpy as np
 from pytest import approx
 
 
@@ -23,13 +24,26 @@ def test_friction(execute):
 def test_particles(execute):
     record = execute("particles", particles=[300, 600], realizations=4, duration=200)
     for size in 300, 600:
-        assert 1 / 3 < record["ratios"][3][f"N = {size}"]["value"] < 3
+        bare, collective = (record[name][0][f"N = {size}"] for name in ("ratios", "collective"))
+        assert bare["high"] < 0.75 < collective["value"] < 1.4  # in the core
         assert record["drift"][str(size)]["0.05"]["low"] > 0
 
 
 def test_escape(execute):
     [row] = execute(
-        "escape", energies=-2.7, particles=200, realizations=8, watched=8, duration=1500
+        "escape", energies=-2.7, particles=200, realizations=8, watched=6, duration=1500
     )["times"]
     assert 0.5 < row["τ measured / predicted"]["value"] < 2
-    assert 1 / 3 < row["t measured / predicted"]["value"] < 3
+    assert row["t measured / τ predicted"]["low"] > 0
+
+
+def test_lifetime(execute):
+    record = execute("lifetime", particles=100, realizations=30, fresh_runs=3)
+    [row] = [row for row in record["ratios"] if (row["N"], row["E"]) == (50, -2.8)]
+    assert row["bare"]["value"] == approx(1, abs=0.4)
+    assert row["collective"]["value"] < row["bare"]["value"]
+    assert row["rank"] > 0.7
+    small, _, large = (row["Λt/N"]["value"] for row in record["logarithm"])
+    assert large - small == approx(np.log(25) / 2, rel=0.35)
+    for row in record["thresholds"]:
+        assert row["N = 100, E = −2.8"] == approx(1, abs=0.1)

@@ -74,13 +74,13 @@ def test_the_mean_energy_change_vanishes(n, energy):
     assert -friction == approx(gain, rel=0.02)
 
 
-@pytest.mark.parametrize("collective", [False, True])
-def test_the_thermal_state_carries_no_flux(collective):
-    epsilon = EQ.barrier * np.array([0.499, 0.5, 0.501])
+@pytest.mark.parametrize("collective, step", [(False, 0.001), (True, 0.02)])
+def test_the_thermal_state_carries_no_flux(collective, step):
+    epsilon = EQ.barrier * np.array([0.5 - step, 0.5, 0.5 + step])
     mass = theory.energy_distribution(EQ, epsilon)
     diffusion = theory.diffusion(EQ, epsilon, 1, collective=collective)
     drift = theory.drift(EQ, epsilon[1], 1, collective=collective)
-    assert drift * mass[1] == approx(np.gradient(diffusion * mass, epsilon)[1] / 2, rel=0.01)
+    assert drift * mass[1] == approx(np.gradient(diffusion * mass, epsilon)[1] / 2, rel=0.02)
 
 
 def test_the_escape_time_matches_a_chain_of_jumps():

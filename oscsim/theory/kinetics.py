@@ -21,12 +21,13 @@ from .orbits import frequency, level_of, mass_per_energy, slopes
 
 HARMONICS = 12  # the sums end at this harmonic of the core
 CELLS = 4  # on each slope, for each of those harmonics
-STEPS = 40  # frequencies in the response, for each of them
+STEPS = 64  # frequencies in the response, for each of them
 NUDGE = 1e-3  # the step in level for a derivative, in a shallow well
+WIDE_NUDGE = 0.1  # the same with collective effects; it spans a step of the response's grid
 BALANCE_NODES = 24  # on each side of the barrier; they close the balance to 1%
 
 
-@lru_cache(maxsize=1)  # the spectrum takes 35 MB
+@lru_cache(maxsize=1)  # the spectrum takes 60 MB
 def _bath(eq: Equilibrium, harmonics: int) -> tuple[res.Mesh, Array, Array]:
     """A mesh over the whole box, a grid of frequencies, and the spectrum on them."""
     choice("for collective effects, n", eq.n, (-2, -1, 1, 2))
@@ -74,7 +75,8 @@ def _sums(
 
 def _drift(eq: Equilibrium, level: Array, collective: bool = False) -> tuple[Array, Array]:
     """N times the two terms of the drift: ½ Ω ∂(D/Ω)/∂ε, and the friction −D/2T."""
-    step = np.minimum(NUDGE / (1 + eq.depth), abs(1 - level) / 8)  # well short of the barrier
+    nudge = WIDE_NUDGE if collective else NUDGE
+    step = np.minimum(nudge / (1 + eq.depth), abs(1 - level) / 8)  # well short of the barrier
     around = np.array([np.maximum(level - step, 0), level + step])
     below, above = _sums(eq, around, collective=collective) / frequency(eq, around)
     half = frequency(eq, level) / 2
@@ -93,7 +95,8 @@ def diffusion(
     """D(ε) = ⟨(Δε)²⟩/Δt at order 1/N, in v_dyn⁴/t_dyn (Eq. 43).
 
     With `collective`, the other sheets respond to each fluctuation; that needs n = ±1 or ±2.
-    Raise `harmonics` to check convergence; without `collective` the default is good to 2%.
+    Raise `harmonics` to check convergence. The default is good to 2%, except that the collective D
+    is good only to about 15% at the very bottom of the well (ε < T/3).
     """
     size, harmonics = whole("particles", particles, 1), whole("harmonics", harmonics, 4, 64)
     return _sums(eq, level_of(eq, epsilon), harmonics, collective=collective) / size
