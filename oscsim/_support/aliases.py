@@ -26,6 +26,7 @@ MOVED_NAMES = {
     "oscsim.notebook.against_formula": "oscsim.book",
     "oscsim.notebook.compare": "oscsim.book",
     "oscsim.notebook.example": "oscsim.book",
+    "oscsim.theory.orbits.overlap": "oscsim.theory.resonances",
 }
 
 

@@ -24,7 +24,7 @@ from ..statistics import (
 
 QUANTITIES = ("position", "velocity")
 CURVE_STATES = 200  # behind a point of the model's curve, which is then good to 5 or 10%
-CURVE_PATHS = 2  # from each of them
+PATHS = 4  # of the model from each state, as in the chapter that derives it
 
 
 def compare(
@@ -72,7 +72,7 @@ def model_mean(energy: float, particles: int, seed: int) -> float:
     """The mean of `theory.lifetimes` over many draws; NaN, which is not drawn, beyond its range."""
     states = [realization(2, energy, particles, seed=seed, index=i) for i in range(CURVE_STATES)]
     try:
-        return float(theory.lifetimes(states, paths=CURVE_PATHS, seed=seed).mean())
+        return float(theory.lifetimes(states, paths=PATHS, seed=seed).mean())
     except ValueError as error:
         say(f"Our theory gives no value at $E={energy}$, $N={particles}$: {error}.")
         return np.nan
@@ -85,7 +85,7 @@ def against_theories(runs: pd.DataFrame, seed: int) -> pd.DataFrame:
     """
     rows = {}
     for (size, energy), group in runs.groupby(["particles", "energy"]):
-        predicted = theory.lifetimes(initial_states(group), seed=seed).mean(axis=1)
+        predicted = theory.lifetimes(initial_states(group), paths=PATHS, seed=seed).mean(axis=1)
         rows[size, energy] = {
             "formula": mean_time(group) / theory.transition_time(energy, size),
             "theory": ratio(group.time, predicted),

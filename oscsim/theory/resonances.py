@@ -64,9 +64,8 @@ def tabulated_levels(eq: Equilibrium) -> tuple[Array, Array]:
     if eq.depth > MAX_DEPTH:
         raise ValueError(f"the barrier must be at most {MAX_DEPTH:g} T, not {eq.depth:.4g} T")
     way = np.linspace(0, 1, ORBITS) ** 2
-    return 1 - np.exp(-CLOSEST * way), 1 + (HOTTEST / eq.depth) ** (1 - way) * np.exp(
-        -CLOSEST * way
-    )
+    gap = np.exp(-CLOSEST * way)
+    return 1 - gap, 1 + gap * (HOTTEST / eq.depth) ** (1 - way)
 
 
 @lru_cache(maxsize=8)
@@ -95,6 +94,16 @@ def waves(eq: Equilibrium, orbits: Harmonics, mesh: Mesh) -> Array:
     mean_cosine = np.diff(np.sin(phase)) / np.where(advance > 0, advance, 1)
     integral = np.diff(speed) * mean_cosine - np.diff(speed * np.cos(phase))
     return np.where(advance > 0, integral, 0) / (omega * np.pi * k * np.sqrt(mesh.width))
+
+
+def overlap(eq: Equilibrium, one: Array, other: Array, nodes: int) -> Array:
+    """∫ sin(kw) sin(k'w') dx for many pairs of orbits, whose rows are the level, k and kΩ."""
+    mesh = mesh_along(eq, PASSING, nodes)
+    first, second = (
+        waves(eq, Harmonics(rows[0], rows[1], rows[2], mass=np.ones_like(rows[0])), mesh)
+        for rows in (one, other)
+    )
+    return np.pi**2 * one[1] * other[1] * np.sum(first * second, axis=1)
 
 
 def resonances(eq: Equilibrium, omegas: Array) -> Harmonics:
