@@ -1,5 +1,6 @@
 """How long runs will take, so that the longest start first and nobody waits weeks unawares."""
 
+import math
 import sys
 import time
 from collections import defaultdict
@@ -18,8 +19,8 @@ FAST_ROUTE = 100  # in t_dyn; a generous mean for the starts that are unstable
 # The forecast. It takes seconds, so it is made only if a rough guess is above this CPU time.
 WORTHWHILE = 300
 PREDICTED = 200  # runs at one setting that get a prediction of their own; the rest get the mean
-PREDICTED_SHEETS = 1_000_000  # or fewer, if they hold more sheets than this in all
-PATHS = 2  # of the model, for each; the order of the runs needs no more
+PREDICTED_SHEETS = 100_000  # or fewer, if they hold more sheets than this in all
+PATHS = 2  # of the model, for each run; their order needs no more
 TIMED_PARTICLES = 1000  # larger systems are timed at this size and scaled as N²
 TIMING = 0.05  # in seconds, for each setting
 
@@ -45,7 +46,7 @@ def _pace(run: Setting) -> float:
     """CPU seconds for one t_dyn, as measured on this machine."""
     size = min(run.particles, TIMED_PARTICLES)
     state = evolve(run.equilibrium.sample(size, seed=0), 1, run.engine)  # this also compiles
-    duration = np.ceil(TIMING / rough_pace(run))
+    duration = math.ceil(TIMING / rough_pace(run))
     begin = time.process_time()
     evolve(state, duration, run.engine)
     return (time.process_time() - begin) / duration * (run.particles / size) ** 2
@@ -54,7 +55,7 @@ def _pace(run: Setting) -> float:
 def _lifetimes(runs: list[Setting]) -> list[float]:
     """The predicted duration of each run of one setting, in t_dyn."""
     first = runs[0]
-    count = min(PREDICTED, PREDICTED_SHEETS // first.particles)
+    count = min(PREDICTED, math.ceil(PREDICTED_SHEETS / first.particles))
     times = np.array([_rough_lifetime(first)])
     if first.start == 2:
         try:
@@ -83,16 +84,19 @@ def forecast(runs: Sequence[Setting]) -> list[float]:
     for run in runs:
         alike[run.start, run.energy, run.particles, run.engine].append(run)
     seconds = {}
+    cut_off = 0
     for group in alike.values():
         pace = _pace(group[0])
         for run, lifetime in zip(group, _lifetimes(group), strict=True):
             seconds[run] = pace * lifetime
+            cut_off += lifetime >= run.max_time
     total = sum(seconds.values())
     wait = max(total / cores(), max(seconds.values()))
-    print(
+    message = (
         f"oscsim: these {len(runs):,} runs need about {in_words(total)} of CPU time, or "
-        f"{in_words(wait)} on this machine's {cores()} cores.",
-        file=sys.stderr,
-        flush=True,
+        f"{in_words(wait)} on this machine's {cores()} cores."
     )
+    if cut_off:
+        message += f" Some {cut_off:,} of them will be cut off at max_time."
+    print(message, file=sys.stderr, flush=True)
     return [seconds[run] for run in runs]

@@ -28,4 +28,6 @@ def test_a_newcomer_is_warned_of_weeks(monkeypatch, capsys):
     monkeypatch.setattr(forecast, "_pace", forecast.rough_pace)
     monkeypatch.setattr(forecast, "cores", lambda: 2)
     forecast.forecast(Planned(passage, 2, 1000, -3.3, max_time=1e7).settings())
-    assert "weeks on this machine's 2 cores" in capsys.readouterr().err
+    message = capsys.readouterr().err
+    assert "weeks on this machine's 2 cores" in message
+    assert "will be cut off at max_time" in message
