@@ -148,7 +148,7 @@ def _compute(
         for at, future in futures:
             try:
                 row = store.exactly(future.result()) if store else future.result()
-            except (Exception, CancelledError) as error:
+            except Exception as error:
                 failures[missing[at]] = error
                 continue
             rows[missing[at]] = row
