@@ -27,10 +27,15 @@ sphinx:
       - book/theory/orbits
       - book/model
     slow_pages: # longest first, so that no core is left to finish alone; then all the others
-      - book/verdict
-      - book/method
-      - book/theory/particles
       - book/figures/fig10_slow_relaxation
+      - book/verdict
+      - book/theory/lifetime
+      - book/theory/particles
+      - book/figures/fig06_settling
+      - book/figures/fig02_violent_relaxation
+      - book/theory/friction
+      - book/tutorial
+      - book/method
     pages_run_alone: [book/manual/benchmark] # last, with the cores to itself
 
     myst_heading_anchors: 2 # so that a link can point at a section

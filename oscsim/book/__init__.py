@@ -4,7 +4,7 @@ from .archive import Archive
 from .claims import Claims
 from .comparisons import against_formula, against_theories, compare, exponents, model_mean
 from .examples import Example, example
-from .plan import NO_LIMIT
+from .plan import FRESH, NO_LIMIT
 
 __all__ = [
     "Archive",
@@ -16,5 +16,6 @@ __all__ = [
     "exponents",
     "model_mean",
     "against_theories",
+    "FRESH",
     "NO_LIMIT",
 ]

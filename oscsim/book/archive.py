@@ -34,7 +34,7 @@ __all__ = ["BOOK_DATA", "COSTLY", "Archive"]
 
 Point = tuple[int, float]  # N and E
 
-SPOT_CHECK = 0.7  # CPU seconds, roughly, for the longest run that is recomputed
+SPOT_CHECK = 0.3  # CPU seconds, roughly, for the longest run that is recomputed
 FEWEST_FOR_ECONOMY = 10  # runs at a costly setting, however small its share
 CONNECT = 10  # seconds to wait for a scheduler
 
@@ -187,6 +187,8 @@ class Archive:
         """For each measure, N and engine, recompute the longest run that is cheap."""
         cheap = []
         for measure, runs in self._used:
+            if runs.attrs["computed"] == len(runs):
+                continue  # none of these was stored
             for row in runs.to_dict("records"):
                 job = {name: row[name] for name in SETTING}
                 cost = rough_pace(Setting(**job)) * row.get("time", row["max_time"])

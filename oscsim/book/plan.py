@@ -38,6 +38,9 @@ FIG_8 = [
 ]
 FIG_9 = [(size, energy) for size in (50, 100, 200, 500, 1000) for energy in (-2.73, -2.9, -3.1)]
 FIG_10 = (500, -2.8)
+# The settings and the seed of a test that played no part in choosing the theory of lifetimes.
+FRESH = [(70, -2.87), (90, -2.82), (120, -2.76)]
+FRESH_SEED = 2006
 
 
 def share(particles: int, energy: float, draw: str = "scaled") -> float:
@@ -58,7 +61,7 @@ def file_name(measure: Measure, start: int) -> str:
 
 @dataclass(frozen=True)
 class Planned:
-    """One ensemble, with seed 0."""
+    """One ensemble."""
 
     measure: Measure
     start: int
@@ -68,6 +71,7 @@ class Planned:
     runs: int = RUNS
     draw: str = "scaled"
     engine: str = "auto"
+    seed: int = 0
 
     @property
     def first(self) -> Setting:
@@ -75,7 +79,7 @@ class Planned:
             start=self.start,
             energy=self.energy,
             particles=self.particles,
-            seed=0,
+            seed=self.seed,
             realization=0,
             draw=self.draw,
             engine=self.engine,
@@ -105,6 +109,7 @@ PLAN = [
     *(_from_two_peaks(size, -2.73, "balanced") for size in (50, 100, 200, 500)),
     # The exact engine, where an error of the sweep would be amplified most.
     replace(_from_two_peaks(50, -3.1), engine="heap"),
+    *(replace(_from_two_peaks(size, energy), runs=100, seed=FRESH_SEED) for size, energy in FRESH),
     Planned(wandering, start=0, particles=50, energy=-1.3, runs=100, max_time=1e4),
     Planned(wandering, start=0, particles=1000, energy=-1.3, runs=20, max_time=2e4),
     Planned(merger, start=2, particles=500, energy=-2.8, runs=12, max_time=NO_LIMIT),

@@ -1,6 +1,6 @@
 """Run the notebooks, one on each core, and hand them to Sphinx with their outputs.
 
-Each notebook has a kernel process of its own, so the threads here only wait.
+The notebooks run in kernel processes, so the threads here only wait.
 """
 
 import os
@@ -11,25 +11,14 @@ import time
 from multiprocessing.pool import AsyncResult, ThreadPool
 from pathlib import Path
 
-import nbformat
-import zmq
 from docutils import nodes
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
-from traitlets.config import Config
+
+from .kernels import KERNEL_ENVIRONMENT, Kernels
 
 MAX_KERNELS = 8  # each takes some 300 MB, and with more the slowest page sets the time anyway
-KERNEL_ENVIRONMENT = {
-    "TQDM_DISABLE": "1",  # or progress bars would be frozen into the pages
-    # The pages fill the cores, so BLAS must not add threads of its own.
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-    "MKL_NUM_THREADS": "1",
-    "VECLIB_MAXIMUM_THREADS": "1",
-}
 COMPILE_ENGINES = """
 import oscsim
 oscsim.evolve(oscsim.equilibrium(0, -2.0).sample(50, seed=0), 1.5)
@@ -46,26 +35,12 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def execute(path: Path, timeout: int) -> tuple[str, str]:
-    """A notebook with its outputs, and the error that stopped it, if one did."""
-    notebook = nbformat.read(path, as_version=4)
-    settings = Config()
-    if zmq.has("curve"):  # a kernel warns at every start unless its connection is encrypted
-        settings.KernelManager.transport_encryption = "auto"
-    client = NotebookClient(notebook, timeout=timeout, record_timing=False, config=settings)
-    failure = ""
-    try:
-        client.execute(cwd=str(path.parent), env=os.environ | KERNEL_ENVIRONMENT)
-    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        failure = str(error)
-    return nbformat.writes(notebook), failure
-
-
 class Schedule:
     """The pages of one build, in the order that the three lists in `_config.yml` give."""
 
     def __init__(self) -> None:
         self.running: dict[str, AsyncResult[tuple[str, str]]] = {}
+        self.kernels = Kernels()
         self.compiled = threading.Event()
         self.printing = threading.Lock()
         self.steps_done = 0
@@ -116,7 +91,8 @@ class Schedule:
         if page not in self.config.pages_without_engines:
             self.compiled.wait()
         started = time.monotonic()
-        notebook, failure = execute(Path(self.env.doc2path(page)), self.config.nb_execution_timeout)
+        path = Path(self.env.doc2path(page))
+        notebook, failure = self.kernels.execute(path, self.config.nb_execution_timeout)
         self.report(page, started, " FAILED" if failure else "")
         return notebook, failure
 
@@ -136,6 +112,9 @@ class Schedule:
         if not self.is_notebook(self.env.docname):
             self.report(self.env.docname, self.reading_since)
 
+    def finish(self, app: Sphinx, env: BuildEnvironment) -> None:
+        self.kernels.shut_down()
+
 
 def setup(app: Sphinx) -> None:
     for name in "pages_without_engines", "slow_pages", "pages_run_alone":
@@ -144,3 +123,4 @@ def setup(app: Sphinx) -> None:
     app.connect("env-before-read-docs", schedule.start)
     app.connect("source-read", schedule.read)
     app.connect("doctree-read", schedule.report_prose)
+    app.connect("env-updated", schedule.finish)
