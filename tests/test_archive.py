@@ -9,7 +9,7 @@ from oscsim.book import Archive, archive
 from oscsim.book.plan import BOOK_DATA
 
 
-@pytest.mark.parametrize("start, energy, particles", [(0, -1.5, [50, 1000]), (2, -2.6, [50, 500])])
+@pytest.mark.parametrize("start, energy, particles", [(0, -1.5, [50, 1000]), (2, -2.5, [50, 500])])
 def test_stored_rows_recompute(start, energy, particles):
     book = Archive()
     book.transition_times(start, energy, particles, 20)

@@ -168,7 +168,7 @@ def test_verdict(execute):
     record = execute("verdict", realizations=30)
     verdicts = {row["claim"]: row["verdict"] for row in record["claims"]}
     assert verdicts["At $E=-2$, 1000 sheets take 7 dynamical times"] == "reproduced"
-    assert verdicts["Eq. 59 also gives its order of magnitude"] == "not reproduced"
+    assert verdicts["The prefactor that Eq. 59 leaves out is of order 1"] == "not reproduced"
     figures = {row["page"] for row in record["claims"] if row["page"].startswith("figures/")}
     assert len(figures) == 14
     assert record["audit"]["computed"] == 0

@@ -18,6 +18,7 @@ def test_what_could_be_noise_is_undecided():
     assert judged(claims.about(1), Estimate(1.9, 1.5, 2.5)) == "reproduced"
     assert judged(claims.about(1), 1.0, Estimate(2.2, 2.1, 2.5)) == "partly"
     assert judged(claims.about(1), Estimate(1, -float("inf"), float("inf"))) == "undecided"
+    assert judged(claims.about(1), Estimate(1, 0.4, 2.1)) == "undecided"
     assert judged(claims.exactly(-1), -1.1) == "reproduced"
     assert judged(claims.below(1), Estimate(0.9, 0.7, 1.1)) == "undecided"
     assert judged(claims.below(1), Estimate(0.8, 0.7, 0.9)) == "reproduced"

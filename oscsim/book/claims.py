@@ -67,8 +67,8 @@ def verdict(band: Band, *values: Estimate | float) -> str:
 def judged(band: Band, *values: Estimate | float) -> str:
     """The `verdict`, or "undecided" if it could be noise.
 
-    That is so if no interval misses the band though a value does, and for an inequality whenever
-    an interval holds its limit.
+    That is so if no interval misses the band though a value does, if an interval spans the whole
+    band, and for an inequality whenever an interval holds its limit.
     """
     found = [_estimate(value) for value in values]
     if any(math.isnan(one.value) for one in found):
@@ -76,6 +76,8 @@ def judged(band: Band, *values: Estimate | float) -> str:
     if not all(_reaches(band, one) for one in found):
         return verdict(band, *found)
     if any(math.isinf(one.low) for one in found):  # too few runs for an interval
+        return "undecided"
+    if any(one.low < band[0] and one.high > band[1] for one in found):
         return "undecided"
     is_inequality = math.isinf(band[0]) or math.isinf(band[1])
     if is_inequality and any(one.low < band[0] or one.high > band[1] for one in found):
@@ -96,7 +98,7 @@ def _findings(band: Band, values: list[Estimate | float]) -> str:
     if len(values) > LISTED:
         inside = sum(verdict(band, one) == "reproduced" for one in values)
         lowest, highest = (_findings(band, [one]) for one in (ordered[0], ordered[-1]))
-        return f"that for {inside} of {len(values)}; the extremes are {lowest} and {highest}"
+        return f"{inside} of {len(values)} in the band, and extremes of {lowest} and {highest}"
     return "; ".join(str(one) if isinstance(one, Estimate) else rounded(one) for one in values)
 
 
@@ -142,6 +144,13 @@ class Claims:
         """How many of the paper's claims got each verdict."""
         counts = Counter(row["verdict"] for row in self.rows if not row["claim"].startswith(OURS))
         return {name: counts[name] for name in VERDICTS}
+
+    def list_exceptions(self) -> None:
+        """Name the paper's claims that are not simply reproduced."""
+        rows = [row for row in self.rows if not row["claim"].startswith(OURS)]
+        for name in VERDICTS[1:]:
+            if claims := [row["claim"] for row in rows if row["verdict"] == name]:
+                say(f"**{name.capitalize()}:** {'. '.join(claims)}.")
 
     def summarize(self) -> None:
         tally = self.tally()
