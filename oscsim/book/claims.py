@@ -149,8 +149,8 @@ class Claims:
         """Name the paper's claims that are not simply reproduced."""
         rows = [row for row in self.rows if not row["claim"].startswith(OURS)]
         for name in VERDICTS[1:]:
-            if claims := [row["claim"] for row in rows if row["verdict"] == name]:
-                say(f"**{name.capitalize()}:** {'. '.join(claims)}.")
+            if claims := [f"“{row['claim']}”" for row in rows if row["verdict"] == name]:
+                say(f"**{name.capitalize()}:** {'; '.join(claims)}.")
 
     def summarize(self) -> None:
         tally = self.tally()
