@@ -258,6 +258,7 @@ def passages(axes: Axes, runs: pd.DataFrame, two_stage: bool = False) -> None:
     means = {energy + shift: mean_time(group) for energy, group in runs.groupby("energy")}
     estimates(axes, means, line, color=dark, label=f"{kind}mean")
     axes.set(xlabel=ENERGY, yscale="log")
+    axes.locator_params("x", nbins=5)
 
 
 def points(figure: Figure) -> pd.DataFrame:
