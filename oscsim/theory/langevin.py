@@ -185,6 +185,7 @@ def lifetimes(
     that has no peak on each wall, or is already past a threshold, gets 0. One that is too cold
     (below about E = −3.5) raises a ValueError. The model takes the peaks to be near balance, so
     it overestimates the time of cold ones that are far from it, as at N = 50 below E = −3.3.
+    It is made for large N, and is too short at N = 50 from E = −3.1 to −3.2.
     The first call takes some seconds to make a table, which is kept.
 
     Parameters
