@@ -1,7 +1,6 @@
 """The verdicts, and the rules that decide them. A band follows from the wording of its claim."""
 
 import math
-from collections import Counter
 from statistics import NormalDist
 from typing import Any
 
@@ -140,16 +139,19 @@ class Claims:
             }
         )
 
+    def _of_the_paper(self, name: str) -> list[str]:
+        """The paper's claims that got this verdict."""
+        claims = [row["claim"] for row in self.rows if row["verdict"] == name]
+        return [claim for claim in claims if not claim.startswith(OURS)]
+
     def tally(self) -> dict[str, int]:
         """How many of the paper's claims got each verdict."""
-        counts = Counter(row["verdict"] for row in self.rows if not row["claim"].startswith(OURS))
-        return {name: counts[name] for name in VERDICTS}
+        return {name: len(self._of_the_paper(name)) for name in VERDICTS}
 
     def list_exceptions(self) -> None:
         """Name the paper's claims that are not simply reproduced."""
-        rows = [row for row in self.rows if not row["claim"].startswith(OURS)]
         for name in VERDICTS[1:]:
-            if claims := [f"“{row['claim']}”" for row in rows if row["verdict"] == name]:
+            if claims := [f"“{claim}”" for claim in self._of_the_paper(name)]:
                 say(f"**{name.capitalize()}:** {'; '.join(claims)}.")
 
     def summarize(self) -> None:

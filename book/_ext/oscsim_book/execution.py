@@ -16,6 +16,8 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util import logging
 
+from oscsim._support.threads import cores
+
 from .kernels import KERNEL_ENVIRONMENT, Kernels
 
 MAX_KERNELS = 8  # each takes some 300 MB, and with more the slowest page sets the time anyway
@@ -26,13 +28,6 @@ oscsim.transition_times(start=0, energy=-2.0, particles=50, realizations=1)
 """
 
 logger = logging.getLogger(__name__)
-
-
-def cores() -> int:
-    """The number of cores that this process may use, which a batch system can restrict."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 class Schedule:
