@@ -28,6 +28,15 @@ def test_the_audit_notices_a_wrong_row(tmp_path):
     assert [check["match"] for check in book.audit()["checks"]] == ["NO"]
 
 
+def test_the_audit_checks_only_rows_that_were_stored(tmp_path):
+    Archive(str(tmp_path)).transition_times(2, -2.3, 30, 2)
+    book = Archive(str(tmp_path))
+    book.transition_times(2, [-2.3, -2.6], [30, 40], 2)  # the new runs include the longest
+    audit = book.audit()
+    assert (audit["stored"], audit["computed"]) == (2, 6)
+    assert [(check["N"], check["E"]) for check in audit["checks"]] == [(30, -2.3)]
+
+
 def test_an_experiment_leaves_the_data_alone():
     before = (BOOK_DATA / "two_peaks.csv").read_bytes()
     book = Archive()

@@ -50,6 +50,10 @@ def _stored_so_far(store: Store, runs: list[Setting]) -> list[Setting]:
     return runs
 
 
+def _are_stored(store: Store | None, runs: list[Setting]) -> list[bool]:
+    return [bool(store and look_up(store, run)) for run in runs]
+
+
 class Archive:
     """Runs a chapter's ensembles.
 
@@ -69,7 +73,8 @@ class Archive:
         self.store = os.fspath(store or "")
         self.scheduler = scheduler
         self.economy = economy
-        self._used: list[tuple[Measure, pd.DataFrame]] = []
+        self._reused: list[tuple[Measure, pd.DataFrame]] = []
+        self._computed = 0
         self._pending: set[Setting] = set()
 
     def _open(self, measure: Measure, start: int) -> Store | None:
@@ -92,6 +97,10 @@ class Archive:
             raise ImportError("a scheduler needs Dask: pip install 'dask[distributed]'") from None
         with Client(self.scheduler, timeout=CONNECT) as client:
             yield client.get_executor()
+
+    def _keep_account(self, measure: Measure, found: pd.DataFrame, reused: list[bool]) -> None:
+        self._reused.append((measure, found[reused]))
+        self._computed += reused.count(False)
 
     def ensemble(
         self,
@@ -117,9 +126,11 @@ class Archive:
             engine_version=ENGINE_VERSION,
             draw=draw,
         )
+        store = self._open(measure, start)
+        reused = _are_stored(store, runs)
         with self._executor() as executor:
-            found = measure_all(measure, runs, store=self._open(measure, start), executor=executor)
-        self._used.append((measure, found))
+            found = measure_all(measure, runs, store=store, executor=executor)
+        self._keep_account(measure, found, reused)
         return as_typed(found, energy)
 
     def _counts(
@@ -164,9 +175,10 @@ class Archive:
                 stored += _stored_so_far(store, runs)
         runs = stored or asked
         self._pending |= set(asked) - set(runs)
+        reused = _are_stored(store, runs)
         with self._executor() as executor:
             found = passages(runs, store, executor)
-        self._used.append((passage, found))
+        self._keep_account(passage, found, reused)
         return found
 
     def transition_times(
@@ -184,11 +196,9 @@ class Archive:
         return self._transitions(2, TWO_PEAKS, whole("realizations", realizations, 1), **options)
 
     def _spot_checks(self) -> list[dict[str, Any]]:
-        """For each measure, N and engine, recompute the longest run that is cheap."""
+        """For each measure, N and engine, recompute the longest stored run that is cheap."""
         cheap = []
-        for measure, runs in self._used:
-            if runs.attrs["computed"] == len(runs):
-                continue  # none of these was stored
+        for measure, runs in self._reused:
             for row in runs.to_dict("records"):
                 job = {name: row[name] for name in SETTING}
                 cost = rough_pace(Setting(**job)) * row.get("time", row["max_time"])
@@ -203,13 +213,11 @@ class Archive:
 
     def audit(self) -> dict[str, Any]:
         """Say how many runs were stored, recompute a few, and show whether every field matches."""
-        total = sum(len(runs) for _, runs in self._used)
-        computed = sum(runs.attrs["computed"] for _, runs in self._used)
-        stored = total - computed
+        stored, computed = sum(len(runs) for _, runs in self._reused), self._computed
         say(f"This page uses {stored:,} stored runs, and computed {computed:,}.")
         if self._pending:
             say(f"Another {len(self._pending):,} are planned, and `make data` adds them.")
-        checks = self._spot_checks() if stored else []
+        checks = self._spot_checks()
         if checks:
             say("These were recomputed just now, as a check:")
             table(checks)
