@@ -1,38 +1,17 @@
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from scipy.stats import spearmanr
 
 import oscsim
 from oscsim import State, equilibrium, theory
+from oscsim.book.plan import BOOK_DATA
 from oscsim.theory import langevin
-from oscsim.theory.resistance import heat
 
 
 def draws(energy, particles, count):
     return [oscsim.realization(2, energy, particles, seed=1, index=i) for i in range(count)]
-
-
-def test_a_state_is_split_at_the_top_of_its_potential():
-    [state] = draws(-2.8, 40, 1)
-    x = (np.arange(400_000) + 0.5) / 400_000
-    pull = np.searchsorted(state.x, x) / 40 - x
-    top = x[np.cumsum(pull).argmax()]
-    left = state.x < top
-    held = np.sum(state.v[left] ** 2) / 80 - np.sum(pull[x < top] ** 2) / 2 / x.size
-    assert langevin.split(state) == approx([left.mean(), held], abs=1e-6)
-    mirrored = langevin.split(State(1 - state.x, state.v))
-    assert langevin.split(state) + mirrored == approx([1, heat(-2.8)])
-
-
-def test_the_entropy_is_boltzmanns_and_the_force_is_its_gradient():
-    eq, total = equilibrium(2, -2.8), heat(-2.8)
-    density = eq.density((np.arange(2000) + 0.5) / 2000)
-    boltzmann = np.log(2 * np.pi * np.e * eq.temperature) / 2 - np.mean(density * np.log(density))
-    assert langevin.entropy(np.array([[0.5, total / 2]]), total) == approx(boltzmann, abs=1e-5)
-    z, nudges = np.array([[0.56, total / 2 - 0.004]]), 1e-6 * np.eye(2)
-    gradient = (langevin.entropy(z + nudges, total) - langevin.entropy(z - nudges, total)) / 2e-6
-    assert langevin.motion(z, total, False)[0][0] == approx(gradient, rel=1e-3)
 
 
 def test_paths_sample_the_exponential_of_the_entropy_in_a_stable_well():
@@ -55,10 +34,19 @@ def test_paths_sample_the_exponential_of_the_entropy_in_a_stable_well():
 
 
 def test_the_model_predicts_the_sheets_run_by_run():
-    runs = oscsim.transition_times(2, -2.8, 40, realizations=100, seed=1)
-    predicted = theory.lifetimes(oscsim.initial_states(runs)).mean(axis=1)
+    runs = oscsim.transition_times(2, -2.8, 40, realizations=400, seed=1)  # ±13%, at 95%
+    predicted = theory.lifetimes(oscsim.initial_states(runs), paths=4).mean(axis=1)
     assert runs.time.mean() / predicted.mean() == approx(1, abs=0.3)
     assert spearmanr(runs.time, predicted).statistic > 0.8
+
+
+@pytest.mark.parametrize("size, level", [(50, -3.2), (200, -3.1)])
+def test_the_model_predicts_the_coldest_stored_runs(size, level):
+    stored = pd.read_csv(BOOK_DATA / "two_peaks.csv")
+    runs = stored[(stored.particles == size) & (stored.energy == level)]
+    predicted = theory.lifetimes(oscsim.initial_states(runs), paths=4)
+    assert runs.time.mean() / predicted.mean() == approx(1, abs=0.3)
+    assert predicted.max() < 3 * runs.time.max()  # no path is stranded by a large kick
 
 
 def test_the_mean_does_not_depend_on_the_step(monkeypatch):

@@ -39,8 +39,8 @@ FIG_8 = [
 FIG_9 = [(size, energy) for size in (50, 100, 200, 500, 1000) for energy in (-2.73, -2.9, -3.1)]
 FIG_10 = (500, -2.8)
 # The settings and the seed of a test that played no part in choosing the theory of lifetimes.
-FRESH = [(70, -2.87), (90, -2.82), (120, -2.76)]
-FRESH_SEED = 2006
+FRESH = [(60, -3.05), (80, -2.78), (150, -2.95), (300, -2.84)]
+FRESH_SEED = 16606  # the paper's article number
 
 
 def share(particles: int, energy: float, draw: str = "scaled") -> float:

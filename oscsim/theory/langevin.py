@@ -1,32 +1,31 @@
 """The lifetime of two peaks, from a Langevin equation for the left one's mass and heat, z = (M, H).
 
-Each peak stays thermal, and the two are resistances in series. With s the entropy per sheet,
+With s the entropy per sheet and μ the mobility, both from `two_peaks`,
 
-    dz = (μ ∇s + ∇·μ/N) dt/N + √(2μ) dW/N,   μ = (R_left + R_right)⁻¹,
+    dz = (μ ∇s + ∇·μ/N) dt/N + √(2μ) dW/N,
 
 whose stationary state is exp(Ns). Nothing is fitted.
 """
 
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache, partial
+from functools import partial
 from itertools import count
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 from scipy.special import ndtri
 
 from .._support.checks import choice, number, whole
 from ..sampling import uniform
 from ..state import State
 from ..units import Array, critical_temperature
-from .orbits import phase_density
-from .resistance import DEPTHS, heat, peak, table
+from .resistance import heat
+from .two_peaks import entropy, motion, peaks, split
+
+__all__ = ["entropy", "lifetimes", "motion", "split", "step", "walk"]  # three from `two_peaks`
 
 LOST = 0.25  # a path ends when |M − ½| passes this, so that one peak has lost half its mass,
 SHALLOWEST = 0.5  # or when a peak's barrier is below this many T
-COLDEST = -1 / 6  # H/M³ of a peak at T = 0
-PEAKS = 200  # depths at which the forces are tabulated; they are differences, so need many
 DEEPEST = 55.0  # the highest barrier, in T; the table ends a little above
 PACE = 0.2  # a step, as a share of the time in which the motion changes; it costs up to 3%
 REACH = 0.05  # the motion changes when M does by this much
@@ -36,61 +35,6 @@ MAX_PATHS = 1_000_000  # in one call, which then takes about 1 GB
 TINY = 2.0**-53  # in place of a uniform number that is 0
 NUDGE = 1e-8  # the step in M or H for a derivative
 BLOCK = 32  # steps for which random numbers are drawn at once
-
-
-def split(state: State) -> Array:
-    """M and H to the left of the top of the potential; H is in M v_dyn², as in `heat`."""
-    size = state.x.size
-    offset = state.x - (np.arange(size) + 0.5) / size  # from each sheet's place in a cold lattice
-    left = int(np.argmax(np.append(0, -np.cumsum(offset))))  # that sum is N times the potential
-    shares = (state.v**2 - offset**2 - 1 / (12 * size**2)) / (2 * size)
-    return np.array([left / size, shares[:left].sum()])
-
-
-@lru_cache
-def _unit_peak(collective: bool) -> CubicSpline:
-    """Against ln(H − COLDEST) at unit mass: depth, ln T, rarity, ln R_MM, ln R_HH, and a tilt.
-
-    The rarity is ∂s/∂M + 1 = ρ_min − ln f(B). A peak's box grows with its mass, and ρ_min is the
-    pressure at the barrier, over T.
-    """
-    (mm, mh), (_, hh) = table(collective).transpose(1, 2, 0)
-    tilt = np.arctanh(mh / np.sqrt(mm * hh))  # in this form, an interpolated R stays positive
-    resistances = CubicSpline(DEPTHS, np.transpose([np.log(mm), np.log(hh), tilt]))
-    peaks = [peak(depth) for depth in np.geomspace(DEPTHS[-1], DEPTHS[0], PEAKS)]
-    rows = []
-    for eq in peaks:
-        rarity = eq.peak_density / eq.contrast - np.log(phase_density(eq, 1))
-        rows.append([eq.depth, np.log(eq.temperature), rarity, *resistances(eq.depth)])
-    return CubicSpline(np.log([heat(eq.energy) - COLDEST for eq in peaks]), rows)
-
-
-def _peaks(z: Array, total: Array | float, collective: bool) -> tuple[Array, Array, Array]:
-    """M, H and the columns of `_unit_peak`, each with the left and right peak on its first axis."""
-    spline = _unit_peak(collective)
-    mass, held = np.array([z[:, 0], 1 - z[:, 0]]), np.array([z[:, 1], total - z[:, 1]])
-    mass = np.maximum(mass, NUDGE)  # the last step of a path can overshoot
-    warmth = np.clip(held / mass**3 - COLDEST, *np.exp(spline.x[[0, -1]]))
-    return mass, held, np.moveaxis(spline(np.log(warmth)), -1, 0)
-
-
-def entropy(z: Array, total: Array | float) -> Array:
-    """s = Σ [3H/T + M (ρ_min − 2 − ln f(B))] over the two peaks, at each row of z.
-
-    It is −∫ f ln f, the entropy per sheet, if the peaks share the heat `total`.
-    """
-    mass, held, (_, log_t, rarity, *_) = _peaks(z, total, collective=False)
-    return np.sum(3 * held / (mass**2 * np.exp(log_t)) + mass * (rarity + np.log(mass) - 2), axis=0)
-
-
-def motion(z: Array, total: Array | float, collective: bool) -> tuple[Array, Array]:
-    """∇s and μ at each row of z. A peak has T ∝ M² and f(B) ∝ 1/M at a given depth."""
-    mass, _, (_, log_t, rarity, log_mm, log_hh, tilt) = _peaks(z, total, collective)
-    gradients = np.stack([rarity + np.log(mass), np.exp(-log_t) / mass**2], axis=-1)
-    mm, hh = np.exp(log_mm), np.exp(log_hh) / mass**4
-    mh = np.tanh(tilt) * np.sqrt(mm * hh)
-    in_series = np.sum([[mm, mh], [mh, hh]], axis=2).transpose(2, 0, 1)
-    return gradients[0] - gradients[1], np.linalg.inv(in_series)
 
 
 def step(
@@ -148,7 +92,7 @@ def walk(
     noise = np.zeros((size.size, BLOCK, 2))
     going = np.flatnonzero(np.repeat(begun, paths))
     for steps in count():
-        depth = _peaks(z[going], total[going], collective)[2][0]
+        depth = peaks(z[going], total[going], collective).depth
         standing = (abs(z[going, 0] - 0.5) < lost) & (depth.min(axis=0) > shallowest)
         going = going[standing]
         if not going.size:
@@ -162,7 +106,7 @@ def walk(
             for index in np.unique(going // paths):
                 drawn = uniform(streams[index], paths * BLOCK * 2).clip(TINY)
                 noise[index * paths : (index + 1) * paths] = ndtri(drawn).reshape(paths, BLOCK, 2)
-        field = partial(motion, total=total[going], collective=collective)
+        field = partial(motion, total=total[going], collective=collective, size=size[going])
         dz, dt = step(field, z[going], size[going], noise=noise[going, steps % BLOCK])
         z[going] += dz
         time[going] += dt
@@ -185,7 +129,6 @@ def lifetimes(
     that has no peak on each wall, or is already past a threshold, gets 0. One that is too cold
     (below about E = −3.5) raises a ValueError. The model takes the peaks to be near balance, so
     it overestimates the time of cold ones that are far from it, as at N = 50 below E = −3.3.
-    It is made for large N, and is too short at N = 50 from E = −3.1 to −3.2.
     The first call takes some seconds to make a table, which is kept.
 
     Parameters
