@@ -43,6 +43,8 @@ def test_lifetime(execute):
     assert row["bare"]["value"] == approx(1, abs=0.4)
     assert row["collective"]["value"] < row["bare"]["value"]
     assert row["rank"] > 0.7
+    sweep, heap = (row["over Eq. 63"] for row in record["exact"] if row["N"] == 500)
+    assert heap["value"] == approx(sweep["value"], rel=0.6) and heap["high"] < 0.1
     small, _, large = (row["Λt/N"]["value"] for row in record["logarithm"])
     assert large - small == approx(np.log(25) / 2, rel=0.35)
     for row in record["thresholds"]:

@@ -18,8 +18,7 @@ def test_stored_rows_are_planned_sorted_and_whole(name):
     store = open_store(BOOK_DATA / name, FILES[name])
     plans = [planned for planned in PLAN if file_name(planned.measure, planned.start) == name]
     wanted = {store.key_of(vars(run)) for planned in plans for run in planned.settings()}
-    assert store.rows.keys() <= wanted
-    assert FILES[name] is passage or store.rows.keys() == wanted
+    assert store.rows.keys() == wanted
     assert list(store.rows) == sorted(store.rows)
     rows = pd.read_csv(BOOK_DATA / name)
     assert len(rows) == len(store.rows)

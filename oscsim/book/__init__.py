@@ -4,7 +4,7 @@ from .archive import Archive
 from .claims import Claims
 from .comparisons import against_formula, against_theories, compare, exponents, model_mean
 from .examples import Example, example
-from .plan import FRESH, NO_LIMIT
+from .plan import FRESH, MISSES, NO_LIMIT
 
 __all__ = [
     "Archive",
@@ -17,5 +17,6 @@ __all__ = [
     "model_mean",
     "against_theories",
     "FRESH",
+    "MISSES",
     "NO_LIMIT",
 ]

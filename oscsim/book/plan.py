@@ -41,6 +41,8 @@ FIG_10 = (500, -2.8)
 # The settings and the seed of a test that played no part in choosing the theory of lifetimes.
 FRESH = [(60, -3.05), (80, -2.78), (150, -2.95), (300, -2.84)]
 FRESH_SEED = 16606  # the paper's article number
+# Where our theory misses most among cold peaks, and where the paper's formula misses most of all.
+MISSES = [(50, -2.73), (500, -2.3)]
 
 
 def share(particles: int, energy: float, draw: str = "scaled") -> float:
@@ -109,6 +111,7 @@ PLAN = [
     *(_from_two_peaks(size, -2.73, "balanced") for size in (50, 100, 200, 500)),
     # The exact engine, where an error of the sweep would be amplified most.
     replace(_from_two_peaks(50, -3.1), engine="heap"),
+    *(replace(_from_two_peaks(size, energy), engine="heap") for size, energy in MISSES),
     *(replace(_from_two_peaks(size, energy), runs=100, seed=FRESH_SEED) for size, energy in FRESH),
     Planned(wandering, start=0, particles=50, energy=-1.3, runs=100, max_time=1e4),
     Planned(wandering, start=0, particles=1000, energy=-1.3, runs=20, max_time=2e4),

@@ -127,8 +127,8 @@ def lifetimes(
     This is our theory, in place of the paper's Eq. 63. Each path starts from the mass and heat of
     the state's own peaks. States may differ in N and E, and none affects another's paths. A state
     that has no peak on each wall, or is already past a threshold, gets 0. One that is too cold
-    (below about E = −3.5) raises a ValueError. The model takes the peaks to be near balance, so
-    it overestimates the time of cold ones that are far from it, as at N = 50 below E = −3.3.
+    (below about E = −3.5) raises a ValueError. The book tests the model for 50 to 1000 sheets,
+    down to E = −3.2. It overestimates the time of warm peaks, and of very lopsided ones.
     The first call takes some seconds to make a table, which is kept.
 
     Parameters
