@@ -83,12 +83,13 @@ def against_theories(runs: pd.DataFrame, seed: int) -> pd.DataFrame:
 
     The theory starts from the initial states of the same runs.
     """
+    times = theory.lifetimes(initial_states(runs), paths=PATHS, seed=seed)
+    runs = runs.assign(predicted=times.mean(axis=1))
     rows = {}
     for (size, energy), group in runs.groupby(["particles", "energy"]):
-        predicted = theory.lifetimes(initial_states(group), paths=PATHS, seed=seed).mean(axis=1)
         rows[size, energy] = {
             "formula": mean_time(group) / theory.transition_time(energy, size),
-            "theory": ratio(group.time, predicted),
+            "theory": ratio(group.time, group.predicted),
         }
     return pd.DataFrame(rows).T.rename_axis(["particles", "energy"])
 
