@@ -31,8 +31,9 @@ pins: setup
 		--all-extras --group dev --custom-compile-command "make pins" -o requirements.txt pyproject.toml
 	echo "-e ." >> requirements.txt
 
+# The workers fill the cores, so BLAS must not add threads of its own.
 test: setup
-	$(BIN)/pytest -n $(WORKERS) --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS) --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .

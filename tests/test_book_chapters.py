@@ -165,7 +165,8 @@ def test_unsaid(execute):
 
 
 def test_verdict(execute):
-    record = execute("verdict", realizations=30)
+    """The first 130 runs have the book's own example, whose checkpoints spare a long replay."""
+    record = execute("verdict", realizations=130)
     verdicts = {row["claim"]: row["verdict"] for row in record["claims"]}
     assert verdicts["At $E=-2$, 1000 sheets take 7 dynamical times"] == "reproduced"
     assert verdicts["The prefactor that Eq. 59 leaves out is of order 1"] == "not reproduced"

@@ -41,7 +41,7 @@ def test_the_same_bits_on_a_plain_cpu_with_no_writable_cache(tmp_path):
         OPENBLAS_NUM_THREADS="1",
     )
     assert not list(tmp_path.rglob("*.nbi"))
-    assert plain == python(FINGERPRINT)
+    assert plain == python(FINGERPRINT, OPENBLAS_NUM_THREADS="2")
 
 
 def test_a_damaged_or_full_cache_is_rebuilt_or_skipped(tmp_path):
