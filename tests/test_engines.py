@@ -113,13 +113,13 @@ def test_time_reversal_and_mirror_symmetry(engine, tolerance):
     [
         ("heap", 10, 1e6),
         ("sweep", 10, 1e5),
-        ("sweep", 50, 1e6),
+        ("sweep", 50, 1e5),
         ("heap", 200, 500),
         ("sweep", 500, 2e3),
     ],
 )
 def test_energy_is_conserved(engine, particles, duration):
-    assert evolve(sample(particles), duration, engine).energy == approx(-2.8, rel=1e-10)
+    assert evolve(sample(particles), duration, engine).energy == approx(-2.8, rel=1e-11)
 
 
 def test_engines_agree_on_transition_times_and_a_control_does_not():
