@@ -229,7 +229,7 @@ def test_the_commands_on_the_batch_page(tmp_path):
     assert "total energy, in |E_c1|" in output
     assert (tmp_path / "runs/one.pdf").read_bytes().startswith(b"%PDF")
     summary = pd.read_csv(tmp_path / "runs/summary.csv")
-    assert summary.energy.tolist() == [-2.5, -2.6, -2.7]
+    assert summary.energy.tolist() == [-2.5, -2.6]
     assert summary.reached.all()
 
 

@@ -1,3 +1,5 @@
+from unittest.mock import Mock
+
 import pandas as pd
 
 import oscsim
@@ -10,15 +12,18 @@ def test_a_wobble_is_no_change_of_sides():
     assert peaks.side_changes(mass_left, -1.3).tolist() == [4, 7]
 
 
-def test_the_merger_is_where_the_small_peak_vanishes():
+def test_the_merger_is_where_the_small_peak_vanishes(monkeypatch):
     """At large N the criterion is met earlier, so snapshots around it would miss the merger."""
     rows = pd.read_csv(BOOK_DATA / "merger.csv").query("delay > 50")
     index = int(rows.realization[rows.time.idxmin()])  # the quickest run to replay
     state = oscsim.realization(2, -2.8, 500, 0, index)
+    search = Mock(wraps=peaks.merger_time)
+    monkeypatch.setattr(peaks, "merger_time", search)
     found = peaks.merger(state, equilibrium(2, -2.8), 1e7, "auto")
     assert found == tuple(rows.set_index("realization").loc[index, list(found._fields)])
     moment = found.time + found.delay
-    seen = oscsim.snapshots(state, [found.time + 20, moment - 20, moment + 20])
+    near = search.call_args.args[0]  # the run just before its transition, which saves a replay
+    seen = oscsim.snapshots(near, [found.time + 20, moment - 20, moment + 20])
     waiting, before, after = map(peaks.wall_density, seen)
     assert min(waiting, before) > 2 * after
     assert found.delay > 20 > found.duration > 0

@@ -26,11 +26,12 @@ def job(store, realizations, before=""):
 
 
 def test_a_file_cut_at_any_byte_gives_the_unbroken_result(store):
-    expected = times(2, store=store)
+    quick = {"realizations": 2, "energy": -2.4, "particles": 20, "store": store}
+    expected = times(**quick)
     content = store.read_bytes()
     for end in range(len(content) + 1):
         store.write_bytes(content[:end])
-        assert_frame_equal(times(2, store=store), expected)
+        assert_frame_equal(times(**quick), expected)
         assert store.read_bytes().splitlines() == content.splitlines()
 
 
