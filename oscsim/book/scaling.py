@@ -10,6 +10,7 @@ from ..statistics import Estimate, combination
 
 FEWEST_RUNS = 10  # at a setting; the mean of fewer is too skewed for χ²
 LEVEL = 0.05  # a law with a smaller p-value is rejected
+LARGE = 500  # from this N on, our theory's mobility is within a tenth of its limit
 
 
 class Laws(NamedTuple):
