@@ -18,12 +18,10 @@ for one in PLAN:
 @pytest.mark.filterwarnings("error")  # a row that fails its checksum
 @pytest.mark.parametrize("name", FILES)
 def test_stored_rows_are_planned_sorted_and_whole(name):
-    """The mesh's lifetimes take many hours, and the book is valid with any part of them."""
     store = open_store(BOOK_DATA / name, FILES[name][0].measure)
     wanted = {store.key_of(vars(run)) for planned in FILES[name] for run in planned.settings()}
-    assert store.rows.keys() <= wanted
-    assert list(store.rows) == sorted(wanted) or name == "two_peaks_mesh.csv"
-    assert not store.rows or len(pd.read_csv(BOOK_DATA / name)) == len(store.rows)
+    assert list(store.rows) == sorted(wanted)
+    assert len(pd.read_csv(BOOK_DATA / name)) == len(store.rows)
     assert all(row.get("reached", True) for row in store.rows.values())
 
 
