@@ -13,6 +13,7 @@ from ..peaks import merger, wandering
 from ..rates import hopping, kicks
 from ..state import State
 from ..transitions import passage
+from . import trial
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries its own copy of book/data.
@@ -143,6 +144,10 @@ PLAN = [
     # The exact engine, where an error of the sweep would be amplified most.
     *(_from_two_peaks(size, energy, engine="heap") for size, energy in [(50, -3.1), *MISSES]),
     *(replace(_from_two_peaks(size, energy), runs=100, seed=FRESH_SEED) for size, energy in FRESH),
+    *(
+        Planned(passage, 2, size, energy, NO_LIMIT, runs, engine=engine, seed=trial.SEED)
+        for engine, energy, size, runs, *_ in trial.TRIALS
+    ),
     *(Planned(parting, 2, size, e, end, runs, engine="mesh") for size, e, runs, end in PARTING),
     Planned(wandering, start=0, particles=50, energy=-1.3, runs=100, max_time=1e4),
     Planned(wandering, start=0, particles=1000, energy=-1.3, runs=20, max_time=2e4),

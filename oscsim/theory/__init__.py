@@ -6,12 +6,14 @@ from .imbalance import imbalance_rate
 from .instability import growth_rate, vlasov_rate
 from .kinetics import across_well, diffusion, drift, energy_balance
 from .langevin import lifetimes
+from .law import critical_size, lifetime_law
 from .orbits import Orbit, coupling, energy_distribution
 
 __all__ = [
     "Orbit",
     "across_well",
     "coupling",
+    "critical_size",
     "diffusion",
     "diffusion_scale",
     "drift",
@@ -21,6 +23,7 @@ __all__ = [
     "escape_time",
     "growth_rate",
     "imbalance_rate",
+    "lifetime_law",
     "lifetimes",
     "mass_flux",
     "runaway",

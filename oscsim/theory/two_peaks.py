@@ -138,8 +138,13 @@ def motion(
     return gradients[0] - gradients[1], np.mean(mobilities, axis=0)
 
 
-def thermal_rate(energy: float, collective: bool = False) -> float:
-    """Λ if both peaks stay thermal: the positive eigenvalue of μ∇∇s between two equal ones."""
+def linear_motion(energy: float, collective: bool = False) -> tuple[Array, Array]:
+    """μ∇∇s and μ between two equal peaks. A small δz follows N dδz/dt = μ∇∇s δz."""
     total = heat(energy)
     forces, mobility = motion(np.array([0.5, total / 2]) + NUDGE * np.eye(2), total, collective)
-    return float(np.linalg.eigvals(mobility[0] @ forces.T / NUDGE).real.max())
+    return mobility[0] @ forces.T / NUDGE, mobility[0]
+
+
+def thermal_rate(energy: float, collective: bool = False) -> float:
+    """Λ if both peaks stay thermal: the positive eigenvalue of their `linear_motion`."""
+    return float(np.linalg.eigvals(linear_motion(energy, collective)[0]).real.max())
