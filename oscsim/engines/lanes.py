@@ -8,9 +8,12 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
+
+from .._support.compiled import COMPILING
 
 WIDTH = 8
 DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
@@ -77,7 +80,13 @@ _operator(operator.mul, doubles, ir.IRBuilder.fmul)
 _operator(operator.truediv, doubles, ir.IRBuilder.fdiv)
 _operator(operator.and_, flags, ir.IRBuilder.and_)
 _operator(operator.or_, flags, ir.IRBuilder.or_)
+_operator(operator.ne, flags, lambda code, x, y: code.fcmp_unordered("!=", x, y))
 _operator(operator.lt, flags, lambda code, x, y: code.fcmp_ordered("<", x, y))
+
+
+def standing_for(plain: Callable[..., Any]) -> Callable[[Any], Any]:
+    """Make an intrinsic, in whose place `plain` runs on arrays if the compiler is off."""
+    return lambda typed: intrinsic(typed) if COMPILING else plain
 
 
 @intrinsic
@@ -85,9 +94,26 @@ def sqrt(_: Any, x: Any) -> Any:
     return _lanewise(doubles, _llvm("sqrt"), x)
 
 
-@intrinsic
+@standing_for(np.abs)
 def fabs(_: Any, x: Any) -> Any:
     return _lanewise(doubles, _llvm("fabs"), x)
+
+
+@standing_for(np.floor)
+def floor(_: Any, x: Any) -> Any:
+    return _lanewise(doubles, _llvm("floor"), x)
+
+
+@standing_for(np.minimum)
+def minimum(_: Any, x: Any, y: Any) -> Any:
+    return _lanewise(doubles, lambda c, x, y: c.select(c.fcmp_ordered("<", y, x), y, x), x, y)
+
+
+@standing_for(lambda condition, x: np.where(condition, -x, x))
+def negate_if(_: Any, condition: Any, x: Any) -> Any:
+    return _lanewise(
+        doubles, lambda code, flag, x: code.select(flag, code.fneg(x), x), condition, x
+    )
 
 
 @intrinsic

@@ -5,21 +5,27 @@ Here each sheet is spread over four nodes by a cubic B-spline, and its force is 
 of the spline potential. The smooth system is Hamiltonian, so a leapfrog hardly heats it.
 
 The sheets may come in any order, and stay in it. Their mass is summed in whole numbers, so the
-order cannot change a bit. Each stage has a loop of its own, which the compiler can vectorise.
+order cannot change a bit. They move in blocks of eight, which `load` and `store` treat as one.
 """
+
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._support.compiled import inline, kernel
 from ..units import Array
+from .blocks import add_row, load, look_up, store, store_rows
+from .lanes import WIDTH, fabs, floor, minimum, negate_if
 
 Counts = NDArray[np.uint32]
 
 CELLS = 32  # in the box: a cold peak of the book is a few cells wide
 STEPS = 24  # in a t_dyn; with 16 the coldest peaks would heat enough to shorten their lives
-SLOTS = np.uint32(1024)  # in a cell; a sheet's mass is spread from the middle of its slot
+SLOTS = 1024  # in a cell; a sheet's mass is spread from the middle of its slot
 PARTS = 4096  # of a sheet's mass; those of a million sheets still fit in 32 bits
+COPIES = 4  # of the totals, used in turn, so that an addition need not wait for the last one
+LAG = 8 * WIDTH  # sheets by which the deposit trails the drift, so that the CPU overlaps the two
 
 # Spreading, gathering and the difference form of Poisson's equation damp a wave by sinc⁶(kh/2), for
 # cells of width h. With the second difference δ², this is undone by 1 − δ²/4 + 13 δ⁴/240.
@@ -36,46 +42,60 @@ def _shares() -> Counts:
     return np.diff(running, axis=0, prepend=0).T.astype(np.uint32, order="C")
 
 
-SHARES = _shares().view(np.uint64)  # side by side in pairs, so that one addition makes two sums
+SHARES = _shares()
 
 
 @inline
-def _drift(x: Array, v: Array, dt: float) -> None:
-    """Move freely, and bounce off the walls."""
-    for i in range(x.size):
-        free = x[i] + dt * v[i]
-        x[i] = min(abs(free), 2 - free)
-        v[i] *= np.copysign(1.0, free * (1 - free))  # −1 beyond a wall; a branch is much slower
+def _drift(x: Array, v: Array, dt: float, at: int) -> Any:
+    """Move a block of sheets freely, and bounce them off the walls. Returns their positions."""
+    speed = load(v, at)
+    free = load(x, at) + dt * speed
+    inside = minimum(fabs(free), 2.0 - free)
+    store(x, at, inside)
+    store(v, at, negate_if(inside != free, speed))
+    return inside
+
+
+@kernel  # inlined, its loop would run out of registers
+def _drift_and_deposit(
+    x: Array, v: Array, dt: float, n: int, cell: Counts, slot: Counts, place: Array, totals: Counts
+) -> None:
+    """Drift, find each sheet's cell and its place u there, and add up the `SHARES` in each cell."""
+    cells = totals.shape[1]
+    for at in range(0, x.size, WIDTH):
+        scaled = _drift(x, v, dt, at) * cells
+        inside = minimum(scaled, cells - 0.5 / SLOTS)  # the right wall is in the last slot
+        edge = floor(inside)
+        store(place, at, scaled - edge)
+        store_rows(cell, at, edge)
+        store_rows(slot, at, (inside - edge) * SLOTS)
+        if at >= LAG:
+            for k in range(WIDTH):
+                add_row(totals[k % COPIES], cell, SHARES, slot, at - LAG + k)
+    for i in range(max(x.size - LAG, 0), n):
+        add_row(totals[i % COPIES], cell, SHARES, slot, i)
 
 
 @inline
-def _locate(x: Array, cells: int, slot: Counts, place: Array) -> None:
-    """Each sheet's slot in the box, and its place u in its cell, from 0 to 1."""
-    slots = cells * SLOTS
-    for i in range(x.size):
-        slot[i] = np.int32(min(x[i] * slots, slots - 1.0))
-        place[i] = x[i] * cells - np.int32(slot[i] // SLOTS)
+def _collect(totals: Counts, weight: float, masses: Array) -> None:
+    """Add up the copies of the totals, and empty them for the next step."""
+    for i in range(masses.size):
+        parts = 0
+        for copy in range(COPIES):
+            parts += int(totals[copy, i])
+            totals[copy, i] = 0
+        masses[i] = np.uint32(parts) * weight
 
 
 @inline
-def _deposit(slot: Counts, totals: NDArray[np.uint64]) -> None:
-    """Add up the `SHARES` of the sheets in each cell."""
-    for j in range(len(totals)):
-        totals[j, 0] = totals[j, 1] = 0
-    for i in range(slot.size):
-        j, k = slot[i] // SLOTS, slot[i] % SLOTS
-        totals[j, 0] += SHARES[k, 0]
-        totals[j, 1] += SHARES[k, 1]
-
-
-@inline
-def _spread(totals: Counts, particles: int, density: Array) -> None:
+def _spread(masses: Array, density: Array) -> None:
     """The density at the nodes, which are the cells' edges. Node j is ``density[MARGIN + j]``."""
-    cells = len(totals)
+    cells = masses.size // 4
     density[:] = 0
     for k in range(4):
+        nodes = density[MARGIN - 1 + k :]
         for j in range(cells):
-            density[MARGIN - 1 + j + k] += totals[j, k] * (cells / (PARTS * particles))
+            nodes[j] += masses[4 * j + k]
     for wall in MARGIN, MARGIN + cells:  # each sheet has a mirror image in each wall
         for k in range(MARGIN + 1):
             density[wall + k] = density[wall - k] = density[wall + k] + density[wall - k]
@@ -84,47 +104,62 @@ def _spread(totals: Counts, particles: int, density: Array) -> None:
 @inline
 def _solve(density: Array, dt: float, field: Array, kicks: Array) -> None:
     """The kick in each cell, as a quadratic in u. The acceleration's slope is 1 − ρ (Eq. 9)."""
-    cells = len(kicks)
-    total = 0.0
-    for j in range(cells):  # field[j + 1] is the kick at the middle of cell j, before smoothing
+    cells = kicks.shape[1]
+    for j in range(cells):
         sharp = 0.0
         for k in range(2 * MARGIN + 1):
             sharp += SHARPEN[k] * density[j + k]
-        total += 1 - sharp if j else (1 - sharp) / 2  # half of node 0 is behind the wall
+        field[j + 1] = 1 - sharp
+    field[1] /= 2  # half of node 0 is behind the wall
+    total = 0.0
+    for j in range(cells):  # field[j + 1] becomes the kick at the middle of cell j, not smoothed
+        total += field[j + 1]
         field[j + 1] = total * (dt / cells)
     field[0], field[cells + 1] = -field[1], -field[cells]
     for j in range(cells):
-        kicks[j, 0] = (field[j] + field[j + 1]) / 2
-        kicks[j, 1] = field[j + 1] - field[j]
-        kicks[j, 2] = (field[j] - 2 * field[j + 1] + field[j + 2]) / 2
+        kicks[0, j, 0] = (field[j] + field[j + 1]) / 2
+        kicks[0, j, 1] = field[j + 1] - field[j]
+        kicks[1, j, 0] = (field[j] - 2 * field[j + 1] + field[j + 2]) / 2
 
 
 @inline
-def _kick(v: Array, slot: Counts, place: Array, kicks: Array) -> None:
-    for i in range(v.size):
-        j, u = slot[i] // SLOTS, place[i]
-        v[i] += kicks[j, 0] + u * (kicks[j, 1] + u * kicks[j, 2])
+def _kick(v: Array, cell: Counts, place: Array, kicks: Array) -> None:
+    for at in range(0, v.size, WIDTH):
+        constant, linear = look_up(kicks[0], cell, at)
+        quadratic, _ = look_up(kicks[1], cell, at)
+        u = load(place, at)
+        store(v, at, load(v, at) + (constant + u * (linear + u * quadratic)))
 
 
 @kernel
 def step(sheets: Array, duration: float, cells: int, steps: int, stop: Array) -> Array:
     """The sheets up to one t_dyn later. Each step is half a drift, a kick and half a drift."""
-    after = sheets.copy()
-    x, v = after[0], after[1]
-    slot, place = np.empty(x.size, np.uint32), np.empty(x.size)
-    totals, kicks = np.empty((cells, 4), np.uint32), np.empty((cells, 3))
-    totals_in_pairs = totals.view(np.uint64)
-    density, field = np.empty(cells + 1 + 2 * MARGIN), np.empty(cells + 2)
+    n = sheets.shape[1]
+    size = WIDTH * -(-n // WIDTH)  # sheets with no mass fill the last block
+    x, v, place = np.zeros(size), np.zeros(size), np.empty(size)
+    for i in range(n):
+        x[i], v[i] = sheets[0, i], sheets[1, i]
+    cell, slot = np.empty(size, np.uint32), np.empty(size, np.uint32)
+    totals, kicks = np.zeros((COPIES, cells, 4), np.uint32), np.zeros((2, cells, 2))
+    masses, density, field = (
+        np.empty(4 * cells),
+        np.empty(cells + 1 + 2 * MARGIN),
+        np.empty(cells + 2),
+    )
+    flat_totals = totals.reshape(COPIES, masses.size)
     count = int(np.ceil(duration * steps))
     dt = duration / count
-    for done in range(count):
-        _drift(x, v, dt if done else dt / 2)  # two halves in a row are taken as one
-        _locate(x, cells, slot, place)
-        _deposit(slot, totals_in_pairs)
-        _spread(totals, x.size, density)
+    for done in range(count):  # two half drifts in a row are taken as one
+        _drift_and_deposit(x, v, dt if done else dt / 2, n, cell, slot, place, totals)
+        _collect(flat_totals, cells / (PARTS * n), masses)
+        _spread(masses, density)
         _solve(density, dt, field, kicks)
-        _kick(v, slot, place, kicks)
+        _kick(v, cell, place, kicks)
         if stop[0]:
             break
-    _drift(x, v, dt / 2)
+    for at in range(0, size, WIDTH):
+        _drift(x, v, dt / 2, at)
+    after = sheets.copy()
+    for i in range(n):
+        after[0, i], after[1, i] = x[i], v[i]
     return after

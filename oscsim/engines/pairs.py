@@ -23,7 +23,7 @@ ORDER = [0, 4, 1, 5, 2, 6, 3, 7]  # the pair in each lane; this order has the ch
 _SPLIT = [2 * pair + field for field in (0, 1) for pair in ORDER]
 
 
-def _address(call: Any, argument: int, index: Any, kind: Any = CELL) -> Any:
+def address_of(call: Any, argument: int, index: Any, kind: Any = CELL) -> Any:
     """The address of an item in one of the arrays that the call was given."""
     context, code, signature, args = call
     array = context.make_array(signature.args[argument])(context, code, args[argument])
@@ -33,13 +33,16 @@ def _address(call: Any, argument: int, index: Any, kind: Any = CELL) -> Any:
 def _listed(call: Any) -> list[list[Any]]:
     """The addresses of eight pairs, in a call that begins (left, right, pairs, at)."""
     code, at = call[1], call[3][3]
-    places = [_address(call, 2, code.add(at, INDEX(k)), INDICES.element) for k in range(WIDTH)]
+    places = [address_of(call, 2, code.add(at, INDEX(k)), INDICES.element) for k in range(WIDTH)]
     offsets = [code.zext(code.load(place), INDEX) for place in places]
-    sides = ([_address(call, side, offset, CELL.element) for offset in offsets] for side in (0, 1))
+    sides = (
+        [address_of(call, side, offset, CELL.element) for offset in offsets] for side in (0, 1)
+    )
     return [[code.bitcast(address, CELL.as_pointer()) for address in side] for side in sides]
 
 
-def _gather(code: Any, addresses: list[Any]) -> Any:
+def gather(code: Any, addresses: list[Any]) -> Any:
+    """Emit the vectors at these addresses, joined into one."""
     parts = [code.load(address, align=8) for address in addresses]
     while len(parts) > 1:
         both = list(range(2 * parts[0].type.count))
@@ -60,7 +63,7 @@ def gaps_from(_: Any, left: Any, right: Any, start: Any) -> Any:
 
     def emit(*call: Any) -> Any:
         code = call[1]
-        sides = (code.bitcast(_address(call, k, call[3][2]), CELLS.as_pointer()) for k in (0, 1))
+        sides = (code.bitcast(address_of(call, k, call[3][2]), CELLS.as_pointer()) for k in (0, 1))
         return _gaps(call, *(code.load(side, align=8) for side in sides))
 
     return GAPS(left, right, types.int64), emit
@@ -70,7 +73,7 @@ def gaps_from(_: Any, left: Any, right: Any, start: Any) -> Any:
 def gaps_of(_: Any, left: Any, right: Any, pairs: Any, at: Any) -> Any:
     """``(right - left)[pairs[at + ORDER] // 2].T``."""
     signature = GAPS(left, right, pairs, types.int64)
-    return signature, lambda *call: _gaps(call, *(_gather(call[1], a) for a in _listed(call)))
+    return signature, lambda *call: _gaps(call, *(gather(call[1], a) for a in _listed(call)))
 
 
 @intrinsic
@@ -80,7 +83,7 @@ def exchange(_: Any, left: Any, right: Any, pairs: Any, at: Any, p: Any, q: Any)
     def emit(*call: Any) -> None:
         code, addresses = call[1], _listed(call)
         kicks = shuffle(code, call[3][4], call[3][5], [_SPLIT.index(k) for k in range(2 * WIDTH)])
-        old = [_gather(code, side) for side in addresses]
+        old = [gather(code, side) for side in addresses]
         new = code.fadd(old[1], kicks), code.fsub(old[0], kicks)
         for cells, side in zip(new, addresses, strict=True):
             for k, address in enumerate(side):
@@ -105,7 +108,7 @@ def append(_: Any, pairs: Any, at: Any, start: Any, condition: Any) -> Any:
         table.initializer, table.linkage, table.global_constant = content, "internal", True
         offsets = code.load(code.gep(table, [INDEX(0), as_bits(code, condition)]))
         chosen = code.add(offsets, widen(code, code.trunc(code.add(start, start), INDICES.element)))
-        target = _address(call, 0, at, INDICES.element)
+        target = address_of(call, 0, at, INDICES.element)
         code.store(chosen, code.bitcast(target, INDICES.as_pointer()), align=4)
 
     return types.void(pairs, types.int64, types.int64, condition), emit
