@@ -52,7 +52,7 @@ oldest: setup
 	PATH="$(CURDIR)/$(OLDEST)/bin:$$PATH" $(OLDEST)/bin/papermill --no-progress-bar \
 		book/figures/fig03_fast_density.ipynb $(OLDEST)/fig03.ipynb
 	OPENBLAS_NUM_THREADS=1 $(OLDEST)/bin/pytest -n $(WORKERS) --dist worksteal \
-		--ignore-glob "tests/test_book_*" --ignore tests/test_install.py
+		tests/package
 
 lint: setup
 	$(BIN)/ruff check .

@@ -6,9 +6,9 @@ from . import theory
 from ._support.aliases import moved
 from .ensembles import EnsembleError, ensemble, initial_states, realization
 from .equilibria import Equilibrium, equilibrium
+from .measures.transitions import transition_times
 from .runs import evolve, history, snapshots, trajectories
 from .state import State
-from .transitions import transition_times
 from .units import ENERGY_UNIT, critical_energy, critical_temperature, lowest_energy
 
 __version__ = "1.2.0"

@@ -56,19 +56,19 @@ def stretch_at(theta: Array, depth: float) -> Array:
     return np.sqrt(exprel(-depth) / (2 * curvature))
 
 
-class _Averages(NamedTuple):
+class Averages(NamedTuple):
     temperature: float
     energy: float
     height: float  # the mean of u over the box
 
 
-def _averages(n: int, depth: float) -> _Averages:
+def averages(n: int, depth: float) -> Averages:
     stretch = stretch_at(_THETA, depth)
     u = depth * np.sin(_THETA / 2) ** 2
     temperature = float(n * np.pi * stretch.mean()) ** -2
     binding = np.average(u * (depth - u) / (2 * stretch**2), weights=stretch)  # ⟨W⟩
     energy = (temperature * (1 / 2 - binding) + COLD_ENERGY) / ENERGY_UNIT
-    return _Averages(temperature, float(energy), float(np.average(u, weights=stretch)))
+    return Averages(temperature, float(energy), float(np.average(u, weights=stretch)))
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ class Equilibrium:
     def external(self) -> float:
         """V, the energy in the field of the background."""
         at_walls = self._height([0, 1]).mean()
-        mean = _averages(1, self.depth).height
+        mean = averages(1, self.depth).height
         return float(self.temperature * (at_walls - mean) - 1 / 6) / ENERGY_UNIT
 
     @property
@@ -199,11 +199,11 @@ def _peaked(n: int, name: str, value: float | None, critical: float) -> Equilibr
     """Equilibrium n ≠ 0 at a given "energy" or "temperature", which falls as the well deepens."""
 
     def quantity(depth: float) -> float:
-        return getattr(_averages(n, depth), name) if depth else critical
+        return getattr(averages(n, depth), name) if depth else critical
 
     target = _within(n, name, value, quantity(MAX_DEPTH), critical)
     depth = brentq(lambda depth: quantity(depth) - target, 0, MAX_DEPTH, xtol=1e-15, maxiter=500)
-    temperature, energy, _ = _averages(n, depth)
+    temperature, energy, _ = averages(n, depth)
     if name == "energy":
         return Equilibrium(n, temperature, target, depth)
     return Equilibrium(n, target, round(energy, PORTABLE_DIGITS), depth)  # as samples will have it

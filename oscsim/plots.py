@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.transforms import Affine2D
 
 from .equilibria import Equilibrium, equilibrium
-from .peaks import potential
+from .measures.peaks import potential
 from .state import State
 from .statistics import Estimate, mean_time
 from .units import Array
@@ -25,6 +26,11 @@ ENERGY = r"$E\ /\ |E_{c1}|$"
 POSITION = r"$x\ /\ L$"
 VELOCITY = r"$v\ /\ v_\mathrm{dyn}$"
 LEVEL = r"$\varepsilon$ / barrier"
+STYLE: dict[Any, Any] = {  # for `matplotlib.rc_context`, to give any figure the book's look
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
 LEGEND: dict[str, Any] = {"frameon": False, "columnspacing": 1, "handletextpad": 0.4}
 # The one marker of the mesh's results: ``estimates(axes, points, **MESH)``.
 MESH: dict[str, Any] = {"marker": "D", "mfc": "none", "color": PINK, "label": "mesh"}

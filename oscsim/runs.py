@@ -16,7 +16,7 @@ from .units import Array
 
 OBSERVABLES = ["energy", "kinetic", "self_gravity", "external", "mass_left", "crossings"]
 REFINE_RANGE = (0.25, 1000)  # a coarser sweep always gives up, and a finer one is at rounding
-UPDATE = 0.02  # seconds, roughly, between updates of the progress bar
+UPDATE = 0.02  # seconds, roughly, between updates of the progress bar, and checks of the mesh
 ROUND_OFF = 1e-12  # a time that is behind a state's clock by this share of it counts as the present
 
 
@@ -45,9 +45,9 @@ def _observe(
     """Call ``record(i, sheets, crossings)`` at each of the ``times[i]``."""
     size = state.x.size
     refine = number("refine", refine, *REFINE_RANGE)
-    method = grid.sweeping(choice("engine", engine, ENGINES), size, refine)
+    method = grid.method_of(choice("engine", engine, ENGINES), size, refine)
     stride = math.ceil(UPDATE / grid.rough_pace(engine, size))
-    energy = state.energy
+    energy = grid.first_energy(state)
 
     def run(stop: Array) -> None:
         sheets = np.array([state.x, state.v])
@@ -60,7 +60,7 @@ def _observe(
                     ahead = math.ceil(now)
                     sheets, more = grid.step(sheets, ahead - now, method, stop)
                 else:
-                    ahead = min(int(now) + stride, math.floor(times[i]))
+                    ahead = min((int(now) // stride + 1) * stride, math.floor(times[i]))
                     sheets, more = grid.march(sheets, ahead - int(now), method, stop)
                 if not stop[0]:
                     grid.check(sheets, energy, method)
@@ -70,6 +70,8 @@ def _observe(
             seen, more = sheets, 0
             if times[i] > now:  # look at a copy, so that looking never changes the history
                 seen, more = grid.step(sheets, times[i] - now, method, stop)
+                if not stop[0]:
+                    grid.check(seen, energy, method)
             if stop[0]:
                 return
             record(i, seen, crossings + more)
@@ -81,9 +83,10 @@ def _observe(
 
 def _states(state: State, times: list[float], engine: str, refine: float) -> list[State]:
     states = [state] * len(times)
+    first_energy = grid.first_energy(state) if engine == "mesh" else None
 
     def record(i: int, sheets: Array, crossings: int) -> None:
-        states[i] = State(sheets[0], sheets[1], time=times[i], crossings=crossings)
+        states[i] = State(sheets[0], sheets[1], times[i], crossings, first_energy)
 
     _observe(state, times, record, engine=engine, refine=refine)
     return states

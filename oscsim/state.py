@@ -2,9 +2,9 @@
 
 import io
 from collections.abc import Sized
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from os import PathLike
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,7 +17,7 @@ from .units import ENERGY_UNIT, Array
 MAX_PARTICLES = 1_000_000  # one t_dyn of so many takes the sweep half an hour
 MAX_SPEED = 1e9  # the clock resolves 1e-16 t_dyn, in which such a sheet moves 1e-7 L
 MAX_TIME = 1e15  # beyond this a double cannot count whole steps
-FORMAT = 1  # of a saved state
+FORMAT = 2  # of a saved state; one with no `first_energy` is saved in format 1, which lacks it
 
 
 @kernel
@@ -34,6 +34,15 @@ def energies(x: Array, v: Array) -> tuple[float, float, float]:
     return kinetic * unit, self_gravity * unit, external * unit
 
 
+def _in_order(x: Array, v: Array) -> tuple[Array, Array]:
+    """Copies in the order of position, and of velocity where two positions are equal."""
+    order = np.argsort(x)
+    ordered = x[order]
+    if (ordered[1:] == ordered[:-1]).any():  # rare, and a sort by two keys is five times slower
+        order = np.lexsort((v, x))
+    return ordered, v[order]
+
+
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class State:
     """Positions and velocities of N equal sheets. A state never changes.
@@ -47,14 +56,25 @@ class State:
         The clock, in t_dyn.
     crossings : int
         Crossings and bounces off the walls so far. The mesh adds none, as it does not see them.
+    first_energy : float, optional
+        E when the mesh took up this run. The mesh sets it, so that its guard on the drift of E
+        holds across calls. It plays no part in ``==``.
     """
 
     x: Array
     v: Array
     time: float
     crossings: int
+    first_energy = cast(float | None, None)  # no field, so that `dataclasses.replace` drops it
 
-    def __init__(self, x: ArrayLike, v: ArrayLike, time: float = 0.0, crossings: int = 0) -> None:
+    def __init__(
+        self,
+        x: ArrayLike,
+        v: ArrayLike,
+        time: float = 0.0,
+        crossings: int = 0,
+        first_energy: float | None = None,
+    ) -> None:
         for values in x, v:
             if isinstance(values, Sized) and getattr(values, "ndim", 1) != 0:
                 whole("the number of particles", len(values), 1, MAX_PARTICLES)
@@ -63,23 +83,26 @@ class State:
             raise ValueError(
                 f"x and v must be flat and of equal length, not of shapes {x.shape} and {v.shape}"
             )
-        order = np.lexsort((v, x))
-        x, v = x[order], v[order]
+        x, v = _in_order(x, v)
         x.flags.writeable = v.flags.writeable = False
         time = number("time", time, 0, MAX_TIME)
         crossings = whole("crossings", crossings, 0)
+        if first_energy is not None:
+            first_energy = number("first_energy", first_energy)
         self.__dict__.update(x=x, v=v, time=time, crossings=crossings)  # the class is frozen
+        self.__dict__.update(first_energy=first_energy)
 
     def __repr__(self) -> str:
         return f"<State of {self.x.size} sheets at t = {self.time:g}, E = {self.energy:.6g}>"
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, State) and all(
-            np.array_equal(value, vars(other)[name]) for name, value in vars(self).items()
+            np.array_equal(getattr(self, one.name), getattr(other, one.name))
+            for one in fields(self)
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return State, (self.x, self.v, self.time, self.crossings)
+        return State, (self.x, self.v, self.time, self.crossings, self.first_energy)
 
     @property
     def kinetic(self) -> float:
@@ -110,7 +133,8 @@ class State:
     def save(self, path: str | PathLike[str]) -> None:
         """Write a NumPy ``.npz`` archive, atomically and under exactly this name."""
         archive = io.BytesIO()
-        np.savez(archive, format=FORMAT, **vars(self))
+        known = {name: value for name, value in vars(self).items() if value is not None}
+        np.savez(archive, format=1 if self.first_energy is None else FORMAT, **known)
         write_atomically(file_path("path", path), archive.getvalue())
 
     @classmethod
@@ -123,8 +147,9 @@ class State:
             saved = np.load(io.BytesIO(content), allow_pickle=False)
             if saved.zip.testzip():
                 raise ValueError("a checksum is wrong")
-            if (version := saved["format"].item()) == FORMAT:
-                return cls(saved["x"], saved["v"], time=saved["time"], crossings=saved["crossings"])
+            if (version := saved["format"].item()) in (1, FORMAT):
+                first_energy = saved["first_energy"] if version == FORMAT else None
+                return cls(saved["x"], saved["v"], saved["time"], saved["crossings"], first_energy)
         except Exception as error:  # zipfile and NumPy report damage with a dozen types
             raise ValueError(f"{path} is damaged or is not a saved State: {error}") from error
-        raise ValueError(f"{path} has format {version}; this oscsim reads {FORMAT}, so upgrade it")
+        raise ValueError(f"{path} has format {version}; upgrade oscsim, which reads up to {FORMAT}")

@@ -51,7 +51,7 @@ jobs:
       - run: python -m pip install -r requirements.txt
       - run: >-
           python -m pytest -n 2 --dist worksteal
-          --ignore-glob "tests/test_book_*" --ignore tests/test_install.py
+          tests/package
 
   publish: # needs Settings > Pages > Source: GitHub Actions
     if: github.event_name == 'push'

@@ -6,6 +6,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
+MEASURES = ("transitions", "peaks", "many_sheets", "rates", "parting", "fidelity")
 MOVED_MODULES = {
     "oscsim.checks": "oscsim._support.checks",
     "oscsim.compiled": "oscsim._support.compiled",
@@ -14,8 +15,11 @@ MOVED_MODULES = {
     "oscsim.realizations": "oscsim.ensembles.request",
     "oscsim.forecast": "oscsim.ensembles.forecast",
     "oscsim.waiting": "oscsim._support.threads",
-    "oscsim.routes": "oscsim.peaks",
-    "oscsim.measurements": "oscsim.rates",
+    "oscsim.routes": "oscsim.measures.peaks",
+    "oscsim.measurements": "oscsim.measures.rates",
+    **{f"oscsim.{name}": f"oscsim.measures.{name}" for name in MEASURES},
+    "oscsim.ensembles.sheet": "oscsim.ensembles.spreadsheet",
+    "oscsim.ensembles.cells": "oscsim.ensembles.values",
     "oscsim.notebook.archive": "oscsim.book.archive",
     "oscsim.notebook.claims": "oscsim.book.claims",
     "oscsim.notebook.comparisons": "oscsim.book.comparisons",
@@ -28,6 +32,13 @@ MOVED_NAMES = {
     "oscsim.notebook.against_formula": "oscsim.book",
     "oscsim.notebook.compare": "oscsim.book",
     "oscsim.notebook.example": "oscsim.book",
+    "oscsim.ensembles.FAILURES_NAMED": "oscsim.ensembles.run",
+    "oscsim.ensembles.Measure": "oscsim.ensembles.request",
+    "oscsim.ensembles.SETTING": "oscsim.ensembles.request",
+    "oscsim.ensembles.STILL_TRUE_IF_CUT_SHORT": "oscsim.ensembles.reuse",
+    "oscsim.theory.kinetics.CLOSEST": "oscsim.theory.resonances",
+    "oscsim.theory.kinetics.HOTTEST": "oscsim.theory.resonances",
+    "oscsim.theory.kinetics.MAX_DEPTH": "oscsim.theory.resonances",
     "oscsim.theory.orbits.overlap": "oscsim.theory.resonances",
 }
 

@@ -14,11 +14,11 @@ from ..ensembles.identity import name_of
 from ..ensembles.request import SETTING, Measure, Request, Row, Setting
 from ..ensembles.run import as_typed, fulfil, open_store, run_row
 from ..ensembles.store import Store
+from ..measures.transitions import check_routes, passage, with_stages
 from ..notebook.output import say, table
 from ..runs import history
 from ..state import State
 from ..statistics import FEWEST
-from ..transitions import check_routes, passage, with_stages
 from . import plan
 from .plan import BOOK_DATA, COSTLY, PLAN, file_name, share
 

@@ -10,8 +10,8 @@ from .. import theory
 from .._support.checks import choice
 from ..ensembles import MAX_RUNS, initial_states
 from ..equilibria import Equilibrium
+from ..measures.parting import measured_rate, parting
 from ..notebook.output import say, table
-from ..parting import measured_rate, parting
 from ..state import State
 from ..statistics import (
     Estimate,

@@ -8,7 +8,7 @@ from .._support.files import write_atomically
 from ..ensembles.forecast import rough_costs
 from ..ensembles.request import MAX_RUNS, initial_states
 from ..ensembles.run import fulfil, open_store
-from ..peaks import wandering
+from ..measures.peaks import wandering
 from ..runs import history
 from .archive import Archive
 from .examples import example

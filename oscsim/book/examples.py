@@ -12,7 +12,7 @@ import pandas as pd
 from .. import plots
 from ..ensembles import initial_states
 from ..equilibria import Equilibrium, equilibrium
-from ..peaks import merger_time
+from ..measures.peaks import merger_time
 from ..runs import evolve, snapshots, trajectories
 from ..state import State
 from ..units import Array

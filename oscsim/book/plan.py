@@ -7,12 +7,12 @@ from pathlib import Path
 from ..engines import ENGINE_VERSION
 from ..ensembles.identity import name_of
 from ..ensembles.request import Measure, Request, Setting
-from ..many_sheets import ending, overshoot
-from ..parting import parting
-from ..peaks import merger, wandering
-from ..rates import hopping, kicks
+from ..measures.many_sheets import ending, overshoot
+from ..measures.parting import parting
+from ..measures.peaks import merger, wandering
+from ..measures.rates import hopping, kicks
+from ..measures.transitions import passage
 from ..state import State
-from ..transitions import passage
 from . import trial
 
 _PACKAGE = Path(__file__).parents[1]

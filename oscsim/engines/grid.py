@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._support.compiled import COMPILING, inline, kernel
-from ..state import energies
+from ..state import State, energies
 from ..units import Array
 from . import heap, limits, mesh, sweep
 
@@ -19,9 +19,10 @@ LOOKS = 10  # in a t_dyn that is watched closely
 SECONDS_PER_PAIR = 1.5e-9  # of the sweep, for each N² t_dyn
 HEAP_FACTOR = 20  # the heap takes this many times as long
 OVERHEAD = 50  # a step of the sweep costs as much as if there were this many more sheets
-SECONDS_PER_SHEET = 7e-8  # of the mesh, for each N t_dyn; it has about the same overhead
+SECONDS_PER_SHEET = 5e-8  # of the mesh, for each N t_dyn; it has about the same overhead
 
 Levels = tuple[float, float]  # K and Φ of an equilibrium
+Route = tuple[Levels, ...]  # those of the start, of a state on the way, and of the goal
 
 
 class Method(NamedTuple):
@@ -49,7 +50,7 @@ def rough_pace(engine: str, particles: int) -> float:
     return SECONDS_PER_PAIR * (particles + OVERHEAD) ** 2
 
 
-def sweeping(engine: str, particles: int, refine: float = 1.0) -> Method:
+def method_of(engine: str, particles: int, refine: float = 1.0) -> Method:
     """The `Method` that an engine's name stands for."""
     if engine == "mesh":
         limits.check_size(particles)
@@ -101,6 +102,11 @@ def march(sheets: Array, steps: int, method: Method, stop: Array) -> tuple[Array
     return sheets, total
 
 
+def first_energy(state: State) -> float:
+    """The energy from which a run on the mesh must not drift, in however many calls it is made."""
+    return state.energy if state.first_energy is None else state.first_energy
+
+
 def check(sheets: Array, energy: float, method: Method) -> None:
     """Refuse a run on the mesh that has drifted. The other engines check each step."""
     if method.cells:
@@ -119,14 +125,14 @@ def _nearer(sheets: Array, goal: Levels, origin: Levels, method: Method) -> bool
 
 
 def first_passage(
-    sheets: Array, levels: tuple[Levels, ...], max_time: float, method: Method, stop: Array
+    sheets: Array, levels: Route, max_time: float, method: Method, stop: Array, begin: int = 0
 ) -> tuple[Array, float, float]:
     """Run from the first of three `levels` until the sheets are nearer the last.
 
     Returns the sheets then, the time, and the first earlier time at which they were nearer the
-    middle one. A time that never came is infinite.
+    middle one. A time that never came is infinite. The clock starts at `begin`.
     """
-    end, time, detour_time = _watch(sheets, levels, max_time, method, stop)
+    end, time, detour_time = _watch(sheets, levels, begin, max_time, method, stop)
     if not stop[0]:
         check(end, sum(energies(sheets[0], sheets[1])), method)
     return end, time, detour_time
@@ -134,11 +140,10 @@ def first_passage(
 
 @kernel
 def _watch(
-    sheets: Array, levels: tuple[Levels, ...], max_time: float, method: Method, stop: Array
+    sheets: Array, levels: Route, time: int, max_time: float, method: Method, stop: Array
 ) -> tuple[Array, float, float]:
     origin, detour, goal = levels
     detour_time = np.inf
-    time = 0
     while time < max_time and not stop[0]:
         following, _ = step(sheets, 1.0, method, stop)
         if time < WATCH_CLOSELY or _nearer(following, goal, origin, method):
@@ -155,3 +160,6 @@ def _watch(
         sheets = following
         time += 1
     return sheets, np.inf, detour_time
+
+
+sweeping = method_of  # as released

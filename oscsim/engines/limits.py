@@ -1,5 +1,8 @@
 """What the mesh cannot resolve, and therefore refuses. The method chapter gives the reasons."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import numpy as np
 
 from .._support.compiled import kernel
@@ -13,14 +16,26 @@ NOISE = 3.0  # over √(sheets that share a cell): the most that chance takes of
 DRIFT, WOBBLE = 0.01, 2.0  # the energy may stray by DRIFT + WOBBLE/N, in |E_c1|
 
 EXACT = "an exact engine, 'sweep' or 'heap'"
+REFINE = "Raise refine, or use"
 TOO_FAST = (
     f"the mesh follows speeds up to {FASTEST:g} v_dyn, and a sheet is faster. It would cross "
-    f"several cells in a step at any refine, so use {EXACT}"
+    f"several cells in a step however fine the mesh, so use {EXACT}"
 )
 TOO_NARROW = (
     "the sheets are too cold, or their peaks too narrow, for the mesh: the Jeans length, "
-    f"sqrt(T/density), must be at least a cell, L/({CELLS} refine). Raise refine, or use {EXACT}"
+    f"sqrt(T/density), must be at least a cell, by default L/{CELLS}. {REFINE} {EXACT}"
 )
+
+
+@contextmanager
+def without_refine() -> Iterator[None]:
+    """For a caller that has no argument `refine`: drop that advice from a refusal."""
+    try:
+        yield
+    except ValueError as error:
+        if REFINE in str(error):
+            error.args = (str(error).replace(REFINE, "Use"),)
+        raise
 
 
 def check_size(particles: int) -> None:
@@ -39,15 +54,15 @@ def check_resolved(x: Array, v: Array, cells: int) -> None:
     for i in range(x.size):
         if abs(v[i]) > FASTEST:
             raise ValueError(TOO_FAST)
-        j = min(int(x[i] * cells), cells - 1)
+        j = np.uint32(min(x[i] * cells, cells - 1.0))
         count[j] += 1
         speeds[j] += v[i]
         squares[j] += v[i] * v[i]
     pairs = scatter = sharing = 0.0
-    for j in range(cells):
-        pairs += count[j] * (count[j] - 1)
-        scatter += count[j] * squares[j] - speeds[j] * speeds[j]
-        sharing += max(count[j] - 1, 0.0)
+    for k in range(cells):
+        pairs += count[k] * (count[k] - 1)
+        scatter += count[k] * squares[k] - speeds[k] * speeds[k]
+        sharing += max(count[k] - 1, 0.0)
     if sharing > NOISE * NOISE:
         temperature = scatter / pairs
         density = cells * pairs / (x.size * x.size)
@@ -63,5 +78,5 @@ def check_energy(sheets: Array, energy: float) -> None:
     if abs(drift) > allowed:
         raise ValueError(
             f"on the mesh the energy has drifted by {drift:.2g} |E_c1|, and at most {allowed:.2g} "
-            f"is allowed at this N. Raise refine, or use {EXACT}"
+            f"is allowed at this N. {REFINE} {EXACT}"
         )

@@ -106,7 +106,7 @@ class _Fingerprint(pickle.Pickler):
 
     def persistent_id(self, value: Any) -> Any:
         if inspect.ismodule(value):
-            return value.__name__
+            return value.__name__.replace("oscsim.measures.", "oscsim.")  # as rows have it
         if inspect.isfunction(value) or inspect.isclass(value):
             if value in self.seen or (_is_installed(value) and "<" not in value.__qualname__):
                 return value.__qualname__

@@ -117,7 +117,7 @@ class Request:
         engine = choice("engine", self.engine, ENGINES)
         for energy, size in points:
             check_draw(_equilibrium(start, energy), size, self.draw)
-            grid.sweeping(engine, size)
+            grid.method_of(engine, size)
         draw, version = str(self.draw), self.engine_version
         return [
             Setting(start, energy, size, seed, index, draw, engine, version, max_time)

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from .._support.checks import number, several
 from .._support.threads import check_executor, finished
-from ..engines import ENGINE_VERSION
+from ..engines import ENGINE_VERSION, limits
 from . import reuse
 from .forecast import forecast, rough_costs
 from .identity import FROZEN, identity
@@ -39,7 +39,8 @@ def run_row(measure: Measure, job: Row) -> Row:
             f"this worker has engine version {ENGINE_VERSION}, and the run asks for version "
             f"{setting.engine_version}; install the same oscsim on every worker"
         )
-    results = measure(setting.state, setting.equilibrium, setting.max_time, setting.engine)
+    with limits.without_refine():
+        results = measure(setting.state, setting.equilibrium, setting.max_time, setting.engine)
     return job | results._asdict()
 
 

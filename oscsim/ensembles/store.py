@@ -19,10 +19,10 @@ from typing import Any, BinaryIO
 
 from .._support.checks import file_path
 from .._support.files import locked, write_atomically
-from .cells import KINDS, exact, from_text, storable, to_text
 from .request import Row, Setting
 from .reuse import answers, outlasts, versions
-from .sheet import Line, Sheet
+from .spreadsheet import Line, Spreadsheet
+from .values import KINDS, exact, from_text, storable, to_text
 
 Key = tuple[Any, ...]
 
@@ -93,30 +93,30 @@ class Store:
         header = ",".join(self.header).encode() + b"\n"
         is_new = header.startswith(content) or not content.strip()  # or torn in its header
         try:
-            self._sheet = Sheet(header if is_new else content, landmark="realization")
+            self._file = Spreadsheet(header if is_new else content, landmark="realization")
             self._find_columns()
             self._drop_torn_line()
-            for line in self._sheet.lines:
+            for line in self._file.lines:
                 self._read(line)
         except (ValueError, csv.Error) as error:
             message = f"cannot use the store {self.path}, which is left as it is: {error}"
             raise ValueError(message) from None
-        last = self._sheet.lines[-1].text if self._sheet.lines else self._sheet.top
-        self._is_whole = self._sheet.content() == content and last.endswith(("\n", "\r"))
+        last = self._file.lines[-1].text if self._file.lines else self._file.top
+        self._is_whole = self._file.content() == content and last.endswith(("\n", "\r"))
 
     def _find_columns(self) -> None:
-        found = {name: self._sheet.column(name) for name in self.header}
+        found = {name: self._file.column(name) for name in self.header}
         self._at = {name: at for name, at in found.items() if at is not None}
         if missing := [name for name in self.header if name not in self._at]:
             raise ValueError(
                 f"its header lacks {', '.join(missing)}. If it holds another measure, use another "
-                f"file. Its columns are {', '.join(self._sheet.names)[:300]}"
+                f"file. Its columns are {', '.join(self._file.names)[:300]}"
             )
         floats = [self._at[name] for name, kind in self.columns.items() if kind is float]
-        self._decimal_mark = self._sheet.decimal_mark(floats)
+        self._decimal_mark = self._file.decimal_mark(floats)
 
     def _drop_torn_line(self) -> None:
-        lines = self._sheet.lines
+        lines = self._file.lines
         if not lines or lines[-1].text.endswith(("\n", "\r")):
             return
         cells = dict(enumerate(lines[-1].cells))
@@ -129,7 +129,7 @@ class Store:
     def _read(self, line: Line) -> None:
         cells = dict(enumerate(line.cells))
         names_a_run = all(cells.get(self._at[name]) for name in self.key)
-        is_header = line.cells == self._sheet.names  # as where two stores were joined
+        is_header = line.cells == self._file.names  # as where two stores were joined
         if is_header or not (names_a_run or cells.get(self._at["format"])):
             return  # a blank line, or a note of the user's
         if len(line.cells) <= max(self._at.values()):
@@ -202,8 +202,8 @@ class Store:
 
     def _rewrite(self, file: BinaryIO) -> None:
         file.close()  # Windows does not replace an open file
-        self._sheet.end_lines()
-        write_atomically(self.path, self._sheet.content())
+        self._file.end_lines()
+        write_atomically(self.path, self._file.content())
         self._is_whole = True
 
     def check_writable(self) -> None:
@@ -229,12 +229,12 @@ class Store:
             cells = dict(enumerate(self._line_of[key].cells if key in self.rows else []))  # notes
             cells |= {self._at[name]: to_text(row[name], self._decimal_mark) for name in row}
             cells[self._at["format"]] = f"{FORMAT}:{self.measure}:{''.join(self._checksums(row))}"
-            line = self._sheet.line(cells)
-            self._sheet.lines.append(line)
+            line = self._file.line(cells)
+            self._file.lines.append(line)
             self._remember(row, line)
             # Append only after a whole line, and only if a torn row would be known by its seal.
             if self._is_whole and self._at["format"] == max(self._at.values()):
-                file.write(self._sheet.encode(line.text))
+                file.write(self._file.encode(line.text))
                 file.flush()
                 os.fsync(file.fileno())
             else:
@@ -247,8 +247,8 @@ class Store:
             places = sorted([*self._outlasted, *(line.number for line in ordered)])
             if places != [line.number for line in ordered]:
                 texts = dict(zip_longest(places, [line.text for line in ordered], fillvalue=""))
-                for line in self._sheet.lines:
+                for line in self._file.lines:
                     line.text = texts.get(line.number, line.text)
-                self._sheet.lines = [line for line in self._sheet.lines if line.text]
+                self._file.lines = [line for line in self._file.lines if line.text]
                 self._rewrite(file)
         self._stamp = None  # the lines have new numbers

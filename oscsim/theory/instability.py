@@ -49,7 +49,7 @@ def vlasov_rate(eq: Equilibrium) -> float:
     k = np.arange(1, HARMONICS + 1)[:, None]
     columns = np.broadcast_arrays(level, k, k * frequency(eq, level), mass)
     orbits = res.Harmonics(*map(np.ravel, columns))
-    waves = res.waves(eq, orbits, res.mesh_along(eq, res.PASSING, CELLS))
+    waves = res.waves(eq, orbits, res.partition_along(eq, res.PASSING, CELLS))
     waves, omega = waves * np.sqrt(orbits.mass)[:, None], orbits.omega
     if eq.n == 2:  # the right well is the mirror image of the left
         trapped = orbits.level < 1

@@ -7,13 +7,14 @@ In terms of the waves a of `resonances`, an orbit's harmonics ω = kΩ each add 
 Collective effects replace a by (1 − Π(ω))⁻¹ a, which gives the Balescu–Lenard coefficients.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.integrate import simpson
 
+from .._support.aliases import moved
 from .._support.checks import choice, whole
 from ..equilibria import Equilibrium
 from ..units import Array
@@ -29,22 +30,24 @@ NUDGE = 1e-3  # the step in level for a derivative, in a shallow well
 WIDE_NUDGE = 0.1  # the same with collective effects; it spans a step of the response's grid
 BALANCE_NODES = 24  # on each side of the barrier; they close the balance to 1%
 
+__getattr__ = partial(moved, __name__)
+
 
 @lru_cache(maxsize=1)  # the spectrum takes up to 160 MB
-def _bath(eq: Equilibrium) -> tuple[res.Mesh, Array, Array]:
-    """A mesh over the whole box, a grid of frequencies, and the spectrum on them."""
+def _bath(eq: Equilibrium) -> tuple[res.Partition, Array, Array]:
+    """A partition over the whole box, a grid of frequencies, and the spectrum on them."""
     choice("for collective effects, n", eq.n, (-2, -1, 1, 2))
-    mesh = res.mesh_along(eq, res.PASSING, BOX_CELLS + round(eq.depth))
+    partition = res.partition_along(eq, res.PASSING, BOX_CELLS + round(eq.depth))
     grid = res.frequencies(eq, ANSWERING, STEPS)
-    return mesh, grid, res.spectrum(eq, grid, mesh)
+    return partition, grid, res.spectrum(eq, grid, partition)
 
 
-def _induced(eq: Equilibrium, tagged: res.Harmonics) -> tuple[res.Mesh, np.ndarray]:
-    """The box's mesh, and on it (1 − Π)⁻¹ a − a: what the other sheets add to each wave."""
-    mesh, grid, power = _bath(eq)
-    bare = res.waves(eq, tagged, mesh)
-    dielectric = np.eye(mesh.width.size) - res.response(eq, grid, power, omegas=tagged.omega)
-    return mesh, np.linalg.solve(dielectric, bare[..., None])[..., 0] - bare
+def _induced(eq: Equilibrium, tagged: res.Harmonics) -> tuple[res.Partition, np.ndarray]:
+    """The box's partition, and on it (1 − Π)⁻¹ a − a: what the other sheets add to each wave."""
+    partition, grid, power = _bath(eq)
+    bare = res.waves(eq, tagged, partition)
+    dielectric = np.eye(partition.width.size) - res.response(eq, grid, power, omegas=tagged.omega)
+    return partition, np.linalg.solve(dielectric, bare[..., None])[..., 0] - bare
 
 
 def resonant_sum(
@@ -62,14 +65,14 @@ def resonant_sum(
     matters = np.minimum(found.k, k[which]) <= harmonics  # two high harmonics hardly couple
     partners, which = found.where(matters), which[matters]
 
-    # The bare wave has fine detail, so it gets a mesh along its own orbit, however small that is.
-    mesh = res.mesh_along(eq, level, CELLS * harmonics)
-    own, other = res.waves(eq, tagged, mesh)[which], res.waves(eq, partners, mesh)
+    # The bare wave has fine detail, so its own orbit is partitioned, however small that is.
+    partition = res.partition_along(eq, level, CELLS * harmonics)
+    own, other = res.waves(eq, tagged, partition)[which], res.waves(eq, partners, partition)
     direct = np.sum(own * other, axis=1)
     mirrored = np.sum(own * other[:, ::-1], axis=1) if level > 1 else 0.0
     if collective:
-        mesh, induced = _induced(eq, tagged)
-        other = res.waves(eq, partners, mesh)
+        partition, induced = _induced(eq, tagged)
+        other = res.waves(eq, partners, partition)
         direct = direct + np.sum(induced[which] * other, axis=1)
         mirrored = mirrored + np.sum(induced[which] * other[:, ::-1], axis=1)
     strength = abs(direct) ** 2

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 from scipy.linalg import cho_factor, cho_solve
 
-from ..equilibria import Equilibrium, _averages
+from ..equilibria import Equilibrium, averages
 from ..units import ENERGY_UNIT, Array
 from . import resonances as res
 from .orbits import action, frequency, phase_density
@@ -29,7 +29,7 @@ TABLE = Path(__file__).with_name("resistances.csv")
 
 def peak(depth: float) -> Equilibrium:
     """Equilibrium 1 with this barrier, in units of T."""
-    temperature, energy, _ = _averages(1, depth)
+    temperature, energy, _ = averages(1, depth)
     return Equilibrium(n=1, temperature=temperature, energy=energy, depth=depth)
 
 
@@ -50,7 +50,7 @@ def dissipation(eq: Equilibrium, collective: bool) -> Array:
 
     In equilibrium 2, u is odd: opposite in the two wells, and so 0 on the passing orbits.
     """
-    mesh = res.mesh_along(eq, res.PASSING, CELLS)
+    partition = res.partition_along(eq, res.PASSING, CELLS)
     # The core resonates just below each harmonic of its frequency, so the nodes crowd there.
     centre, share = float(frequency(eq, 0)), (np.arange(STEPS) + 0.5) / STEPS
     bands = np.arange(1, HARMONICS * res.core_frequency(eq) / centre)
@@ -59,11 +59,11 @@ def dissipation(eq: Equilibrium, collective: bool) -> Array:
     found = res.resonances(eq, omegas)
     if collective:
         grid = res.frequencies(eq, HARMONICS, STEPS)
-        answer = res.response(eq, grid, res.spectrum(eq, grid, mesh), omegas=omegas)
+        answer = res.response(eq, grid, res.spectrum(eq, grid, partition), omegas=omegas)
     terms = []
     for index, omega in enumerate(omegas):
         orbits = found.where(found.omega == omega)
-        a, mass, u = res.waves(eq, orbits, mesh), orbits.mass, shapes(eq, orbits.level)
+        a, mass, u = res.waves(eq, orbits, partition), orbits.mass, shapes(eq, orbits.level)
         if eq.n == 2:  # add the right well, which is the mirror image of the left
             trapped = orbits.level < 1
             a, mass = np.vstack([a, a[trapped, ::-1]]), np.append(mass, mass[trapped])

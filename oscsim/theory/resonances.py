@@ -1,7 +1,7 @@
 """The orbits that resonate at a frequency, and the field that they make.
 
 Harmonic k of a sheet's field is the wave a(x) = sin(kw(x))/πk, where w(x) is its angle at x. Two
-orbits couple by φ_kk' = −(1/N) ∫ a a' dx. On a `Mesh`, that is a product of two vectors.
+orbits couple by φ_kk' = −(1/N) ∫ a a' dx. On a `Partition`, that is a product of two vectors.
 """
 
 from functools import lru_cache
@@ -25,7 +25,7 @@ ABOVE = 1e-12j  # Landau's rule: a real frequency is the limit of a growing one
 PASSING = 2.0  # the level of some orbit that covers the whole box
 
 
-class Mesh(NamedTuple):
+class Partition(NamedTuple):
     """Cells from left to right: the potential over B and the slope at each edge, and each dx."""
 
     height: Array
@@ -45,14 +45,14 @@ class Harmonics(NamedTuple):
         return Harmonics(*(column[chosen] for column in self))
 
 
-def mesh_along(eq: Equilibrium, level: float, cells: int) -> Mesh:
+def partition_along(eq: Equilibrium, level: float, cells: int) -> Partition:
     """So many cells on each slope that an orbit covers. They crowd in the core."""
     place = np.arange(int(slopes(eq, level)) * cells + 1) / cells  # in slopes from the left end
     slope = np.minimum(np.floor(place), place[-1] - 1)
     share = np.where(_rises(eq, slope), place - slope, slope + 1 - place)
     theta = 2 * np.arcsin(min(level, 1) ** 0.5 * np.sin(np.pi / 2 * share**2))
     per_theta = eq.temperature**0.5 * stretch_at((theta[1:] + theta[:-1]) / 2, eq.depth)
-    return Mesh(np.sin(theta / 2) ** 2, slope, per_theta * abs(np.diff(theta)))
+    return Partition(np.sin(theta / 2) ** 2, slope, per_theta * abs(np.diff(theta)))
 
 
 def _rises(eq: Equilibrium, slope: Array) -> Array:
@@ -78,7 +78,7 @@ def _tables(eq: Equilibrium) -> tuple[list[CubicSpline], Array, Array]:
     return level_at, levels, time / time[:, -1:]
 
 
-def waves(eq: Equilibrium, orbits: Harmonics, mesh: Mesh) -> Array:
+def waves(eq: Equilibrium, orbits: Harmonics, mesh: Partition) -> Array:
     """∫ a dx / √dx in each cell, as [orbit, cell]. A trapped orbit is in the leftmost well."""
     _, levels, shares = _tables(eq)
     level, k, omega, _ = (column[:, None] for column in orbits)
@@ -98,7 +98,7 @@ def waves(eq: Equilibrium, orbits: Harmonics, mesh: Mesh) -> Array:
 
 def overlap(eq: Equilibrium, one: Array, other: Array, nodes: int) -> Array:
     """∫ sin(kw) sin(k'w') dx for many pairs of orbits, whose rows are the level, k and kΩ."""
-    mesh = mesh_along(eq, PASSING, nodes)
+    mesh = partition_along(eq, PASSING, nodes)
     first, second = (
         waves(eq, Harmonics(rows[0], rows[1], rows[2], mass=np.ones_like(rows[0])), mesh)
         for rows in (one, other)
@@ -131,7 +131,7 @@ def frequencies(eq: Equilibrium, harmonics: int, steps: int) -> Array:
     return np.arange(1, harmonics * steps + 1) * core_frequency(eq) / steps
 
 
-def spectrum(eq: Equilibrium, omegas: Array, mesh: Mesh) -> Array:
+def spectrum(eq: Equilibrium, omegas: Array, mesh: Partition) -> Array:
     """S(ω) = Σ mass a aᵀ over the resonant orbits of the whole box, as an array [ω, x, x']."""
     found = resonances(eq, omegas)
     total = np.empty((omegas.size, mesh.width.size, mesh.width.size))
@@ -156,3 +156,6 @@ def response(eq: Equilibrium, grid: Array, power: Array, omegas: np.ndarray) -> 
         weights += xlogy(y + 1, y + 1) - 2 * xlogy(y, y) + xlogy(y - 1, y - 1)
     weights *= grid / eq.temperature
     return np.tensordot(weights.real, power, 1) + 1j * np.tensordot(weights.imag, power, 1)
+
+
+Mesh, mesh_along = Partition, partition_along  # as released

@@ -16,9 +16,9 @@ from distributed import Client, LocalCluster
 from pandas.testing import assert_frame_equal
 
 import oscsim
-from oscsim import peaks, transitions
 from oscsim._support import threads
 from oscsim.book import Archive
+from oscsim.measures import peaks, transitions
 
 CLUSTER = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
 
@@ -57,7 +57,7 @@ def test_one_failure_is_named_and_the_rest_are_kept(store, monkeypatch):
 
 
 def test_a_store_of_version_1_keeps_its_rows_and_its_heap_rows_serve(store):
-    old = (ROOT / "tests/store_of_version_1.csv").read_bytes()
+    old = (ROOT / "tests/package/store_of_version_1.csv").read_bytes()
     store.write_bytes(old)
     with warnings.catch_warnings(action="error"):
         for exact in {"particles": 30, "engine": "heap"}, {"particles": 10}:

@@ -4,6 +4,7 @@ from pytest import approx
 
 import oscsim
 from oscsim import equilibrium, statistics
+from oscsim.measures.transitions import passage
 
 
 @pytest.mark.parametrize("index", range(3))
@@ -30,3 +31,13 @@ def test_a_realization_does_not_depend_on_its_neighbours():
     few = oscsim.transition_times(2, -2.5, 50, 2, seed=3)
     assert few.time.tolist() == many.query("energy == -2.5 and particles == 50").time.tolist()[:2]
     assert many.time.nunique() == 16
+
+
+@pytest.mark.parametrize("engine", ["auto", "mesh"])
+def test_a_resumed_passage_ends_when_the_unbroken_one_does(engine):
+    start, state = oscsim.equilibrium(2, -2.8), oscsim.realization(2, -2.8, 50, 0, 1)
+    unbroken = passage(state, start, 1e5, engine)
+    assert unbroken.time > 100
+    assert passage(oscsim.evolve(state, 100, engine), start, 1e5, engine) == unbroken
+    with pytest.raises(ValueError, match="clock must be a whole number from 0 to 100000"):
+        passage(oscsim.evolve(state, 0.5, engine), start, 1e5, engine)

@@ -5,7 +5,8 @@ from scipy.integrate import cumulative_trapezoid, quad
 from scipy.special import ndtri
 
 import oscsim
-from oscsim import equilibrium, rates, theory
+from oscsim import equilibrium, theory
+from oscsim.measures import rates
 from oscsim.theory import instability
 
 

@@ -8,9 +8,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import oscsim
-from oscsim import peaks, rates
 from oscsim.book import Archive, archive, plan
 from oscsim.book.plan import BOOK_DATA
+from oscsim.measures import peaks, rates
 
 
 @pytest.mark.parametrize("start, energy, particles", [(0, -1.5, [50, 1000]), (2, -2.5, [50, 500])])

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from oscsim import equilibrium, many_sheets, peaks, realization, transitions
+from oscsim import equilibrium, realization
+from oscsim.measures import many_sheets, peaks, transitions
 
 TWO_PEAKS = equilibrium(2, -2.6)
 

@@ -5,7 +5,7 @@ import ast
 from conftest import ROOT, python
 
 ORDER = """_support.aliases _support.checks units _support state engines sampling equilibria runs
-    theory ensembles transitions statistics peaks many_sheets rates parting fidelity plots
+    theory ensembles statistics measures plots
     notebook book""".split()
 
 

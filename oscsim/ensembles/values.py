@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .sheet import plain_number
+from .spreadsheet import plain_number
 
 KINDS = {bool: "True or False", int: "a whole number", float: "a number", str: "text"}
 PLAIN = {bool: bool | np.bool_, int: int | np.integer, float: float | np.floating, str: str}

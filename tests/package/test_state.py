@@ -14,10 +14,10 @@ def test_a_state_is_ordered_and_read_only():
 def test_format_1_opens_and_a_later_one_is_named(tmp_path):
     fields = {"x": [0.25], "v": [1.0], "time": 3.0, "crossings": 7}
     np.savez(tmp_path / "one.npz", format=1, **fields)
-    np.savez(tmp_path / "two.npz", format=2, **fields)
+    np.savez(tmp_path / "later.npz", format=3, **fields)
     assert State.load(tmp_path / "one.npz") == State(**fields)
-    with pytest.raises(ValueError, match="has format 2"):
-        State.load(tmp_path / "two.npz")
+    with pytest.raises(ValueError, match="has format 3"):
+        State.load(tmp_path / "later.npz")
 
 
 def test_a_damaged_file_is_refused(state, tmp_path):

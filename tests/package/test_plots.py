@@ -6,7 +6,8 @@ from matplotlib.colors import to_rgb
 from pytest import approx
 
 import oscsim
-from oscsim import peaks, plots
+from oscsim import plots
+from oscsim.measures import peaks
 
 
 def figures(state):

@@ -5,9 +5,9 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from oscsim import fidelity
 from oscsim.engines import grid, heap, sweep
-from oscsim.fidelity import BOUND, HALO, false_rate, step_errors
+from oscsim.measures import fidelity
+from oscsim.measures.fidelity import BOUND, HALO, false_rate, step_errors
 
 PHYSICAL_DIFFUSION = 5e-4  # N D at its least, just below the barrier
 
@@ -32,6 +32,6 @@ def test_a_longer_lag_is_caught(energy, particles, steps, monkeypatch):
         after, crossings = sweep.step_with_lag(sheets, duration, 1.0, 3 + particles / 32, stop)
         return (after, crossings) if crossings >= 0 else heap.step(sheets, duration, stop)
 
-    monkeypatch.setattr(fidelity, "grid", SimpleNamespace(step=lagging, sweeping=grid.sweeping))
+    monkeypatch.setattr(fidelity, "grid", SimpleNamespace(step=lagging, method_of=grid.method_of))
     errors = step_errors(energy, particles, steps, seed=0)
     assert false_rate(errors, errors.height > HALO).high < -5 * BOUND

@@ -1,8 +1,9 @@
-"""Every function and class of releases 1.0 and 1.1 is where it was, and takes what it took."""
+"""Every released name is where it was, and every function takes what it took."""
 
 import importlib
 import inspect
 import pickle
+import re
 from operator import attrgetter
 
 import pytest
@@ -13,14 +14,22 @@ from oscsim._support.aliases import MOVED_MODULES
 
 
 def released(what):
-    lines = (ROOT / f"tests/released_{what}.txt").read_text().splitlines()
+    lines = (ROOT / f"tests/package/released_{what}.txt").read_text().splitlines()
     return [line.split() for line in lines]
 
 
 @pytest.mark.parametrize("line", released("names"), ids=lambda line: line[0])
 def test_released_names(line):
-    module = importlib.import_module(line[0])
-    assert [name for name in line[1:] if not hasattr(module, name)] == []
+    """`.ci/list_released.py` writes the list."""
+    owner, *names = line
+    if owner == "Makefile":
+        targets = re.findall(r"^([a-z-]+):", (ROOT / owner).read_text(), re.MULTILINE)
+        assert set(names) <= set(targets)
+    elif owner.endswith(".ipynb"):
+        papermill = pytest.importorskip("papermill")
+        assert set(names) <= set(papermill.inspect_notebook(str(ROOT / owner)))
+    else:
+        exec(f"from {owner} import {', '.join(names)}", {})
 
 
 @pytest.mark.parametrize("line", released("arguments"), ids=lambda line: ".".join(line[:2]))

@@ -1,6 +1,6 @@
 """A CSV file as pandas or a spreadsheet may have saved it, kept line for line.
 
-`Sheet` finds the encoding, the separator and the header, and writes new lines in the same form.
+`Spreadsheet` finds the encoding, the separator and the header, and writes new lines to match.
 """
 
 import codecs
@@ -74,7 +74,7 @@ def heading(cell: str) -> str:
     return cell.strip(PADDING + '"').casefold().replace(" ", "_")
 
 
-class Sheet:
+class Spreadsheet:
     """The lines under the header, which is the first line that has the column `landmark`."""
 
     def __init__(self, content: bytes, landmark: str) -> None:
@@ -138,3 +138,6 @@ def plain_number(text: str, decimal_mark: str) -> str:
     if re.fullmatch(THOUSANDS % grouping, text):
         text = re.sub(rf"[{grouping}\s'’]", "", text)
     return text.replace(decimal_mark, ".")
+
+
+Sheet = Spreadsheet  # as released

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 import oscsim
-from oscsim import State, peaks
+from oscsim import State
 from oscsim.book import Archive, archive, example, examples
+from oscsim.measures import peaks
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ from scipy.stats import spearmanr
 from oscsim import theory
 from oscsim.book.plan import BOOK_DATA, Planned
 from oscsim.ensembles import forecast
-from oscsim.transitions import passage
+from oscsim.measures.transitions import passage
 
 
 def test_a_small_ensemble_is_not_forecast(monkeypatch, capsys):

@@ -16,7 +16,7 @@ def test_a_product_of_waves_is_the_coupling(n, k, k_other):
     orbits = [theory.Orbit(eq, level * eq.barrier) for level in levels]
     omegas = harmonics * [orbit.frequency for orbit in orbits]
     pair = res.Harmonics(levels, harmonics, omegas, np.ones(2))
-    one, other = res.waves(eq, pair, res.mesh_along(eq, res.PASSING, 400))
+    one, other = res.waves(eq, pair, res.partition_along(eq, res.PASSING, 400))
     assert -one @ other == approx(theory.coupling(*orbits, k, k_other, 1), rel=0.01, abs=1e-7)
 
 
@@ -34,11 +34,11 @@ def test_the_listed_orbits_resonate_and_hold_the_mass():
 def test_a_nearly_flat_state_has_the_homogeneous_response():
     """For cos(πx) at T_c1 it is 1 + i√π z w(z), with z = ω/π√(2T): 1 at rest, the threshold."""
     eq = peak(0.002)
-    mesh, grid = res.mesh_along(eq, res.PASSING, 48), res.frequencies(eq, 4, 40)
-    x = np.cumsum(mesh.width) - mesh.width / 2
-    field = np.sin(np.pi * x) * np.sqrt(2 * mesh.width)
+    partition, grid = res.partition_along(eq, res.PASSING, 48), res.frequencies(eq, 4, 40)
+    x = np.cumsum(partition.width) - partition.width / 2
+    field = np.sin(np.pi * x) * np.sqrt(2 * partition.width)
     omegas = np.array([0, 0.5j, 2j, 0.7, 1.5, 3])
-    found = field @ res.response(eq, grid, res.spectrum(eq, grid, mesh), omegas) @ field
+    found = field @ res.response(eq, grid, res.spectrum(eq, grid, partition), omegas) @ field
     z = omegas / (np.pi * np.sqrt(2 * eq.temperature))
     assert found == approx(1 + 1j * np.sqrt(np.pi) * z * wofz(z), abs=0.02)
 

@@ -255,7 +255,7 @@ assert not hasattr(builtins, "left_over") and "LEFT_OVER" not in os.environ
 assert matplotlib.rcParams["lines.linewidth"] != 7
 assert not any(kind is BytesWarning for _, _, kind, _, _ in warnings.filters)
 
-from oscsim import peaks
+from oscsim.measures import peaks
 from oscsim._support import progress
 
 assert peaks.LOOK_EVERY != 77 and os.path.exists("index.md")

@@ -21,7 +21,7 @@ def nearest(distances):
 
 
 def test_every_notebook_has_a_test_and_documented_parameters():
-    tests = "".join(path.read_text() for path in ROOT.glob("tests/test_book_*.py"))
+    tests = "".join(path.read_text() for path in ROOT.glob("tests/chapters/*.py"))
     assert sum(name.startswith("fig") for name in NOTEBOOKS) == 14
     for name, path in NOTEBOOKS.items():
         assert f"def test_{name}(" in tests

@@ -14,7 +14,7 @@ from oscsim import statistics
 from oscsim.statistics import Estimate
 
 TRIALS = 500  # a coverage of 95% is then measured to 1%
-STORED = Path(__file__).parents[1] / "book/data/two_peaks.csv"
+STORED = Path(__file__).parents[2] / "book/data/two_peaks.csv"
 
 
 def stored(particles, energy, engine="auto"):

@@ -1,5 +1,8 @@
 """The mesh tends to the paper's model, keeps its symmetries, and refuses what it cannot resolve."""
 
+import dataclasses
+import zlib
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -146,5 +149,35 @@ def test_a_drift_of_the_energy_is_refused(monkeypatch):
     monkeypatch.setattr(mesh, "STEPS", 4)
     with pytest.raises(ValueError, match=r"energy has drifted.*Raise refine"):
         evolve(sample(), 5000, "mesh")
-    with pytest.raises(oscsim.EnsembleError, match="energy has drifted"):
+    with pytest.raises(oscsim.EnsembleError, match="energy has drifted.*Use an exact") as refusal:
         oscsim.transition_times(2, -3.0, 200, realizations=1, max_time=5000, engine="mesh")
+    assert "refine" not in str(refusal.value)  # which an ensemble does not take
+
+
+def test_a_run_in_pieces_is_refused_no_later_than_the_unbroken_one(monkeypatch, tmp_path):
+    monkeypatch.setattr(mesh, "STEPS", 4)
+    state = first = sample()
+    with pytest.raises(ValueError, match="energy has drifted"):
+        for _ in range(500):
+            evolve(state, 10, "mesh").save(tmp_path / "state.npz")
+            state = State.load(tmp_path / "state.npz")
+    assert state.first_energy == first.energy
+    assert abs(state.energy - first.energy) < 0.01 + 2 / 200
+    assert evolve(state, 1).first_energy is None  # an exact engine makes it another run
+    assert dataclasses.replace(state, v=2 * state.v).first_energy is None
+
+
+def test_the_energy_is_checked_after_part_of_a_step():
+    state = State(np.zeros(1000), np.random.default_rng(0).normal(0, 0.5, 1000))
+    for watch in oscsim.snapshots, oscsim.history, oscsim.trajectories:
+        with pytest.raises(ValueError, match="energy has drifted"):
+            watch(state, [0.99], "mesh")
+
+
+@pytest.mark.parametrize(
+    "size, checksum", [(50, "d4641b05"), (203, "00d72a2c"), (1000, "4b1d2ba1")]
+)
+def test_it_gives_the_released_bits(size, checksum):
+    """From release 1.2, whose loops took one sheet at a time."""
+    end = evolve(equilibrium(2, -2.8).sample(size, 1), 30.5, "mesh")
+    assert f"{zlib.crc32(end.x.tobytes() + end.v.tobytes()):08x}" == checksum

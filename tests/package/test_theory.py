@@ -3,7 +3,8 @@ import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
 
-from oscsim import equilibrium, rates, theory
+from oscsim import equilibrium, theory
+from oscsim.measures import rates
 from oscsim.theory import Orbit
 
 EQ = equilibrium(2, -2.8)

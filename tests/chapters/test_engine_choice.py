@@ -36,13 +36,13 @@ for name in "fig08", "fig09":  # beside an exact engine's runs, these draw the b
 @pytest.mark.parametrize("name, engine", CASES)
 def test_a_page_uses_only_the_engine_that_it_is_given(monkeypatch, name, engine):
     used, figures = set(), []
-    sweeping = grid.sweeping
+    method_of = grid.method_of
 
     def watched(engine, *arguments):
         used.add(engine)
-        return sweeping(engine, *arguments)
+        return method_of(engine, *arguments)
 
-    monkeypatch.setattr(grid, "sweeping", watched)
+    monkeypatch.setattr(grid, "method_of", watched)
     monkeypatch.setattr(nb, "show", lambda figure, *files: figures.append(figure))
     monkeypatch.setattr(nb, "slider", lambda *arguments: None)
     namespace = {"In": []}

@@ -3,8 +3,9 @@ from unittest.mock import Mock
 import pandas as pd
 
 import oscsim
-from oscsim import equilibrium, peaks
+from oscsim import equilibrium
 from oscsim.book.plan import BOOK_DATA
+from oscsim.measures import peaks
 
 
 def test_a_wobble_is_no_change_of_sides():

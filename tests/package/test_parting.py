@@ -6,8 +6,8 @@ import pytest
 from pytest import approx
 
 import oscsim
-from oscsim import parting
 from oscsim.book.plan import BOOK_DATA
+from oscsim.measures import parting
 from oscsim.theory import langevin, two_peaks
 
 LOOK = 1 / 8  # in e-folds, as in the stored runs

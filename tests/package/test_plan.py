@@ -7,8 +7,8 @@ import pytest
 from oscsim.book import data
 from oscsim.book.plan import BOOK_DATA, PLAN, file_name
 from oscsim.ensembles import open_store
+from oscsim.measures.transitions import passage
 from oscsim.statistics import mean_time
-from oscsim.transitions import passage
 
 FILES = {}
 for one in PLAN:
