@@ -9,7 +9,7 @@ BIN = .venv/bin
 # Without -W a failed cell still succeeds. Without --all a change in oscsim leaves stale figures.
 BUILD = $(BIN)/jupyter-book build . -W --keep-going --all -q
 
-.PHONY: book setup new-venv pins test oldest lint pdf lab data bench clean
+.PHONY: book setup new-venv pins test oldest lint pdf lab data verify bench clean
 
 # The pipe carries nothing. It lets the engines compile while Sphinx starts, and Ctrl-C stop both.
 book: setup
@@ -74,6 +74,9 @@ lab: setup
 
 data: setup
 	$(BIN)/python -m oscsim.book.data
+
+verify: setup
+	$(BIN)/python -m oscsim verify book/data --minutes 5
 
 bench: setup
 	mkdir -p _build

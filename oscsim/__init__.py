@@ -10,8 +10,9 @@ from .measures.transitions import transition_times
 from .runs import evolve, history, snapshots, trajectories
 from .state import State
 from .units import ENERGY_UNIT, critical_energy, critical_temperature, lowest_energy
+from .verification import verify
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __getattr__ = partial(moved, __name__)
 
 __all__ = [
@@ -32,4 +33,5 @@ __all__ = [
     "theory",
     "trajectories",
     "transition_times",
+    "verify",
 ]

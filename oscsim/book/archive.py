@@ -1,18 +1,20 @@
 """Where a chapter's ensembles come from, and the spot check on stored rows."""
 
 import os
+from collections.abc import Iterator
 from contextlib import ExitStack
 from itertools import groupby, product, takewhile
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._support.checks import file_path, listed, several
-from ..ensembles.forecast import rough_pace
+from ..ensembles.checking import Check, check_of, differences
 from ..ensembles.identity import name_of
-from ..ensembles.request import SETTING, Measure, Request, Row, Setting
-from ..ensembles.run import as_typed, fulfil, open_store, run_row
+from ..ensembles.request import Measure, Request, Row, Setting
+from ..ensembles.run import as_typed, fulfil, open_store
 from ..ensembles.store import Store
 from ..measures.transitions import check_routes, passage, with_stages
 from ..notebook.output import say, table
@@ -32,10 +34,6 @@ CONNECT = 10  # seconds to wait for a scheduler
 
 def _share(run: Setting) -> float:
     return share(run.particles, run.energy, run.draw, run.engine) if run.start == 2 else 1
-
-
-def _duration(row: Row) -> float:
-    return float(row["time" if "reached" in row else "max_time"])
 
 
 def _thinned(groups: list[list[Setting]]) -> list[list[Setting]]:
@@ -157,28 +155,29 @@ class Archive:
         """`oscsim.history`. One that the book has stored is read, and its beginning is checked."""
         path = plan.HISTORIES / f"{plan.run_name(state, engine)}.csv.gz"
         if self.store.lower() == "book" and path.exists():
-            stored = pd.read_csv(path, dtype=str).astype(float)  # its own parser can lose a bit
-            stored = stored.astype({"crossings": int}).set_index("time")
+            stored = read_history(path)
             if set(listed("times", times)) <= set(stored.index):
-                again = history(state, [plan.CHECKED_AT], engine).iloc[0]
-                _compare(f"the history in {path}", dict(stored.loc[again.name]), dict(again))
+                again = history(state, [plan.CHECKED_AT], engine).iloc[0].to_dict
+                _insist(
+                    f"the history in {path}", Check({}, dict(stored.loc[plan.CHECKED_AT]), again)
+                )
                 return stored.loc[listed("times", times)]
         return history(state, times, engine)
 
-    def _spot_checks(self) -> list[Row]:
+    def _spot_checks(self) -> Iterator[Row]:
         """For each measure, N and engine, recompute the longest stored run that is cheap."""
-        candidates = [
-            (rough_pace(run) * _duration(row), name, run, measure, row)
-            for (name, run), (measure, row) in self._used.items()
-            if row
-        ]
-        chosen = {}
-        checked = set()
-        for cost, name, run, measure, row in sorted(candidates, key=lambda one: one[0]):
-            if cost <= (SPOT_CHECK if name in checked else ONLY_CHECK):
-                chosen[name, run.particles, run.engine] = measure, run, row
+        stored = [(key, check_of(row, use)) for key, (use, row) in self._used.items() if row]
+        chosen, checked = {}, set()
+        for (name, run), check in sorted(stored, key=lambda one: one[1].seconds):
+            if check.seconds <= (SPOT_CHECK if name in checked else ONLY_CHECK):
+                chosen[name, run.particles, run.engine] = run, check
                 checked.add(name)
-        return [_spot_check(*chosen[kind]) for kind in sorted(chosen)]
+        for (name, size, engine), (run, check) in sorted(chosen.items()):
+            _insist(f"the stored run of {name} ({run}, engine={engine})", check)
+            quantity, value = next(iter(check.stored.items()))
+            which = {"N": size, "E": run.energy, "run": run.realization, "engine": engine}
+            found = {"stored": str(value), "recomputed": str(value), "match": "yes"}
+            yield which | {"quantity": quantity} | found
 
     def audit(self) -> dict[str, Any]:
         """Say how many runs were stored, and recompute a few. One that differs is an error."""
@@ -187,7 +186,7 @@ class Archive:
         say(f"This page uses {stored:,} stored runs, and computed {computed:,}.")
         if pending:
             say(f"Another {pending:,} are planned, and `make data` adds them.")
-        if checks := self._spot_checks():
+        if checks := list(self._spot_checks()):
             say("These were recomputed just now, as a check:")
             table(checks)
         return {"stored": stored, "computed": computed, "pending": pending, "checks": checks}
@@ -201,31 +200,14 @@ def _client(scheduler: str) -> Any:
     return Client(scheduler, timeout=CONNECT)
 
 
-def _compare(what: str, stored: Row, again: Row) -> None:
-    wrong = [
-        f"{name} is {stored[name]} in the store, but {value} now"
-        for name, value in again.items()
-        if value != stored[name] and str(value) != str(stored[name])  # NaN equals nothing
-    ]
-    if wrong:
+def read_history(path: Path) -> pd.DataFrame:
+    stored = pd.read_csv(path, dtype=str).astype(float)  # its own parser can lose a bit
+    return stored.astype({"crossings": int}).set_index("time")
+
+
+def _insist(what: str, check: Check) -> None:
+    if wrong := differences(check):
         raise RuntimeError(
-            f"{what} does not recompute: {'; '.join(wrong)}. Either it or the code has changed. "
+            f"{what} does not recompute: {wrong}. Either it or the code has changed. "
             "Delete what is outdated to have it computed again, or turn the store off"
         )
-
-
-def _spot_check(measure: Measure, run: Setting, row: Row) -> Row:
-    again = run_row(measure, vars(run) | {"max_time": row["max_time"]})
-    results = {name: value for name, value in again.items() if name not in SETTING}
-    _compare(f"the stored run of {name_of(measure)} ({run}, engine={run.engine})", row, results)
-    quantity = next(iter(results))
-    return {
-        "N": run.particles,
-        "E": run.energy,
-        "run": run.realization,
-        "engine": run.engine,
-        "quantity": quantity,
-        "stored": str(row[quantity]),
-        "recomputed": str(again[quantity]),
-        "match": "yes",
-    }

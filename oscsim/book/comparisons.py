@@ -8,6 +8,7 @@ import pandas as pd
 
 from .. import theory
 from .._support.checks import choice
+from ..engines import ENGINE_VERSION
 from ..ensembles import MAX_RUNS, initial_states
 from ..equilibria import Equilibrium
 from ..measures.parting import measured_rate, parting
@@ -25,6 +26,7 @@ from ..statistics import (
     spread,
 )
 from ..units import Array
+from . import trial
 from .archive import Archive
 from .plan import BOOK_DATA, FIG_8, FIG_9, PARTING
 
@@ -35,6 +37,9 @@ VERSIONS = ("formula", "blind", "bare", "collective")
 COMPARED = {"formula": "formula", "blind": "blind", "theory": "bare"}  # column: version
 STATE = ["start", "energy", "particles", "seed", "realization", "draw"]  # these decide a draw
 PREDICTIONS = BOOK_DATA / "predictions.csv"
+# Its rows serve while they have these marks. Raise the second when `theory.lifetimes` changes.
+MARKS = {"engine_version": ENGINE_VERSION, "theory_version": 1, "format": "oscsim-predictions-1"}
+TOLERANCE = 0.01  # relative; BLAS differs between CPUs in the last bits, and a path amplifies that
 
 
 def compare(
@@ -109,20 +114,27 @@ def predicted(runs: pd.DataFrame, version: str, seed: int = 0) -> Array:
         points = list(zip(runs.energy, runs.particles, strict=True))
         times = {point: theory.transition_time(*point) for point in set(points)}
         return np.array([times[point] for point in points])
-    stored = runs[STATE].merge(pd.read_csv(PREDICTIONS), how="left")[version]
+    stored = runs[STATE].assign(**MARKS).merge(pd.read_csv(PREDICTIONS), how="left")[version]
     found = np.where(seed == 0, stored, np.nan)
     if (missing := np.isnan(found)).any():
         found[missing] = _predict(runs[missing], version, seed)
     return found
 
 
+def all_predictions(runs: pd.DataFrame) -> dict[str, Array]:
+    return {version: _predict(runs, version, seed=0) for version in VERSIONS[1:]}
+
+
 def write_predictions() -> None:
     """Store the theory's times for the book's draws. A test fails until a change is stored."""
     curves = [_draws(energy, size, seed=0) for size, energy in sorted({*FIG_8, *FIG_9})]
-    stored = pd.read_csv(BOOK_DATA / "two_peaks.csv").query("draw == 'scaled'")
+    stored = pd.read_csv(BOOK_DATA / "two_peaks.csv").query(
+        f"draw == 'scaled' and seed != {trial.SEED}"
+    )
     runs = pd.concat([*curves, stored[STATE]]).drop_duplicates()
-    times = {version: _predict(runs, version, seed=0) for version in VERSIONS[1:]}
-    runs.assign(**times).to_csv(PREDICTIONS, index=False, float_format="%.5g")
+    runs.assign(**all_predictions(runs), **MARKS).to_csv(
+        PREDICTIONS, index=False, float_format="%.5g"
+    )
 
 
 def against_theories(runs: pd.DataFrame, seed: int) -> pd.DataFrame:

@@ -138,11 +138,21 @@ def _latest(states: list[State], time: float) -> State:
     return max(earlier, key=lambda state: state.time, default=states[0])
 
 
+def chosen_row(runs: pd.DataFrame, centre: str) -> pd.DataFrame:
+    """The row of the `example`."""
+    candidates = runs[runs.reached] if runs.reached.any() else runs
+    return candidates.iloc[[(candidates.time - runs.time.agg(centre)).abs().argmin()]]
+
+
+def restless(runs: pd.DataFrame) -> pd.DataFrame:
+    """Of the `wandering` runs that settle by half time, the row that changed sides most often."""
+    settled = runs[runs.last_flip <= runs.max_time / 2]
+    return (settled if len(settled) else runs).sort_values(["flips", "realization"]).tail(1)
+
+
 def example(runs: pd.DataFrame, centre: str, kind: str = "runs") -> Example:
     """Of the runs that made their transition, the one nearest the "mean" or the "median" time."""
-    target = runs.time.agg(centre)
-    candidates = runs[runs.reached] if runs.reached.any() else runs
-    chosen = candidates.iloc[[(candidates.time - target).abs().argmin()]]
+    target, chosen = runs.time.agg(centre), chosen_row(runs, centre)
     row = chosen.iloc[0]
     if row.reached:
         qualifier = "" if runs.reached.all() else "at least "

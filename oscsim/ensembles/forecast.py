@@ -12,6 +12,7 @@ from .. import theory
 from .._support.threads import cores
 from ..engines import grid
 from ..runs import evolve
+from ..sampling import DRAWS
 from .request import Setting
 
 FAST_ROUTE = 100  # in t_dyn; a generous mean for the starts that are unstable
@@ -61,7 +62,7 @@ def _lifetimes(runs: list[Setting]) -> list[float]:
     first = runs[0]
     count = min(PREDICTED, math.ceil(PREDICTED_SHEETS / first.particles))
     times = np.array([_rough_lifetime(first)])
-    if first.start == 2:
+    if first.start == 2 and first.draw in DRAWS:  # a user's states need not be thermal peaks
         try:
             times = theory.lifetimes([run.state for run in runs[:count]], paths=PATHS).mean(axis=1)
         except ValueError:  # outside the model's range, where the guess must do

@@ -7,16 +7,19 @@ from functools import lru_cache
 from itertools import product
 from typing import Any, get_type_hints
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._support.checks import choice, number, several, whole
 from ..engines import ENGINE_VERSION, ENGINES, grid
 from ..equilibria import Equilibrium, equilibrium
-from ..sampling import check_draw
+from ..sampling import DRAWS, check_draw
 from ..state import MAX_PARTICLES, MAX_TIME, State
+from .identity import identity, name_of
 
 Measure = Callable[[State, Equilibrium, float, str], Any]
+Draw = str | Callable[[Equilibrium, int, np.random.Generator], State]
 Row = dict[str, Any]
 
 WORD = 2**32  # a random stream is seeded with words below this
@@ -25,6 +28,7 @@ MAX_RUNS = 1_000_000  # in one table, which then takes a gigabyte to make
 DIGITS = 12  # of an energy or a time: a spreadsheet keeps them, and −2.7 − 0.1 is then −2.8
 SHORTEST = 0.1  # in t_dyn; the transition is looked for no more often
 CUT_OFF = 1e7  # t_dyn, by default: an hour for 500 sheets, so that no run goes on for ever
+NEAR = 0.05, 5.0  # a user's draw may miss E by the first, and the second over √N, in |E_c1|
 
 _equilibrium = lru_cache(equilibrium)
 
@@ -33,8 +37,41 @@ def rounded(value: float) -> float:
     return float(f"{value:.{DIGITS}g}") + 0.0  # the sum turns −0 into 0
 
 
+class OwnDraw(str):
+    """A user's draw as a table names it, which takes the `function` along to the workers."""
+
+    function: Any
+
+
+def named_draw(draw: Draw, for_store: bool = False) -> str:
+    """A draw's name. That of a function has its fingerprint, which only a store insists on."""
+    if not callable(draw):
+        return draw
+    try:
+        named = OwnDraw(identity(draw))
+    except ValueError:
+        if for_store:
+            raise
+        named = OwnDraw(f"{name_of(draw)}@unknown")
+    named.function = draw
+    return named
+
+
+def _vetted(state: Any, eq: Equilibrium, size: int, index: int) -> State:
+    """What a user's draw returned, if it is such a state as was asked for."""
+    reach = NEAR[0] + NEAR[1] / size**0.5
+    is_asked_for = isinstance(state, State) and (state.x.size, state.time) == (size, 0)
+    if not (is_asked_for and abs(state.energy - eq.energy) <= reach * max(1, eq.kinetic)):
+        raise ValueError(
+            f"for realization {index}, the draw must return a State of {size} sheets at t = 0, "
+            f"with an energy within {reach * max(1, eq.kinetic):.2g} of {eq.energy:g}, "
+            f"not {state!r:.200}"
+        )
+    return state
+
+
 def realization(
-    start: int, energy: float, particles: int, seed: int, index: int, draw: str = "scaled"
+    start: int, energy: float, particles: int, seed: int, index: int, draw: Draw = "scaled"
 ) -> State:
     """The initial state of an ensemble's realization number `index`, to replay it."""
     eq = _equilibrium(whole("start", start), rounded(number("energy", energy)))
@@ -46,12 +83,23 @@ def realization(
         whole("particles", particles, 1, MAX_PARTICLES),
         whole("realization", index, 0, MAX_RUNS),
     ]
-    return eq.sample(particles, stream, draw)
+    function = getattr(draw, "function", draw)
+    if isinstance(function, str):
+        return eq.sample(particles, stream, function)
+    size = int(particles)
+    return _vetted(function(eq, size, np.random.default_rng(stream)), eq, size, index)
 
 
-def initial_states(runs: pd.DataFrame) -> list[State]:
-    """The `realization` of each row of an ensemble's table."""
-    return [_initial_state(row) for row in runs.itertuples()]
+def initial_states(runs: pd.DataFrame, draw: Draw = "scaled") -> list[State]:
+    """The `realization` of each row of an ensemble's table. Pass `draw` if it was your function."""
+    named = named_draw(draw)
+    if others := set(runs.draw) - {named, *DRAWS}:
+        raise ValueError(
+            f"these runs come from the draw {others.pop()}; pass it, unedited, as draw"
+        )
+    return [
+        _initial_state(row, named if row.draw == named else row.draw) for row in runs.itertuples()
+    ]
 
 
 @dataclass(frozen=True)
@@ -80,14 +128,14 @@ class Setting:
 
     @property
     def state(self) -> State:
-        return _initial_state(self)
+        return _initial_state(self, self.draw)
 
 
 SETTING = get_type_hints(Setting)
 
 
-def _initial_state(run: Setting) -> State:
-    return realization(run.start, run.energy, run.particles, run.seed, run.realization, run.draw)
+def _initial_state(run: Setting, draw: str) -> State:
+    return realization(run.start, run.energy, run.particles, run.seed, run.realization, draw)
 
 
 @dataclass(frozen=True)
@@ -110,15 +158,18 @@ class Request:
         energies = [rounded(number("energy", one)) for one in several("energy", self.energy)]
         sizes = several("particles", self.particles)
         sizes = [whole("particles", one, 1, MAX_PARTICLES) for one in sizes]
-        points = list(dict.fromkeys(product(energies, sizes)))  # without repeats
+        energies, sizes = list(dict.fromkeys(energies)), list(dict.fromkeys(sizes))  # no repeats
+        whole("the number of energies times that of sizes", len(energies) * len(sizes), 1, MAX_RUNS)
+        points = list(product(energies, sizes))
         count = whole("realizations", self.realizations, 1, MAX_RUNS // len(points))
         seed = whole("seed", self.seed, 0, MAX_SEED)
         max_time = rounded(number("max_time", self.max_time, SHORTEST, MAX_TIME))
         engine = choice("engine", self.engine, ENGINES)
+        is_own = isinstance(self.draw, OwnDraw)
         for energy, size in points:
-            check_draw(_equilibrium(start, energy), size, self.draw)
+            check_draw(_equilibrium(start, energy), size, "scaled" if is_own else self.draw)
             grid.method_of(engine, size)
-        draw, version = str(self.draw), self.engine_version
+        draw, version = self.draw if is_own else str(self.draw), self.engine_version
         return [
             Setting(start, energy, size, seed, index, draw, engine, version, max_time)
             for energy, size in points

@@ -18,7 +18,7 @@ from ..engines import ENGINE_VERSION, limits
 from . import reuse
 from .forecast import forecast, rough_costs
 from .identity import FROZEN, identity
-from .request import SETTING, Measure, Request, Row, Setting, rounded
+from .request import SETTING, Draw, Measure, Request, Row, Setting, named_draw, rounded
 from .store import Store
 
 FAILURES_NAMED = 20  # in an error message
@@ -44,7 +44,7 @@ def run_row(measure: Measure, job: Row) -> Row:
     return job | results._asdict()
 
 
-def _columns(measure: Measure) -> dict[str, type]:
+def columns_of(measure: Measure) -> dict[str, type]:
     """The columns of a measure's table, with their types."""
     function = getattr(measure, "func", measure)  # of a partial
     hints = get_type_hints(function if hasattr(function, "__name__") else type(function).__call__)
@@ -61,7 +61,7 @@ def _columns(measure: Measure) -> dict[str, type]:
 
 def open_store(path: str | PathLike[str], measure: Measure, name: str = "") -> Store:
     """The rows that a file holds for a measure."""
-    columns = _columns(measure)
+    columns = columns_of(measure)
     return Store(path, columns, reuse.key(columns), name or identity(measure))
 
 
@@ -72,8 +72,7 @@ def _doubts(store: Store, missing: list[Setting], reused: dict[Setting, Row]) ->
     if outdated := sum(store.key_of(vars(run)) in renewed for run in missing):
         yield (
             f"{outdated} of these runs come from another engine version than {ENGINE_VERSION}, "
-            "so they are computed again. (The sweep of version 1 had a false friction, which "
-            "made cold systems last too long.) The old rows stay in the file."
+            "so they are computed again. The old rows stay in the file."
         )
     if missing and store.other_measures and not store.rows:
         yield (
@@ -91,7 +90,7 @@ def _compute(
     measure: Measure, missing: list[Setting], store: Store | None, executor: Executor | None
 ) -> tuple[dict[Setting, Row], dict[Setting, Exception]]:
     """Run the settings, storing each row as it comes. Returns the rows and the failures."""
-    costs = forecast(missing) if "reached" in _columns(measure) else rough_costs(missing)
+    costs = forecast(missing) if "reached" in columns_of(measure) else rough_costs(missing)
     order = None
     if store:
         store.check_writable()
@@ -133,12 +132,17 @@ def _report(failures: dict[Setting, Exception], table: pd.DataFrame, store: Stor
 
 
 def fulfil(
-    measure: Measure, runs: list[Setting], store: Store | None, executor: Executor | None = None
+    measure: Measure,
+    runs: list[Setting],
+    store: Store | None,
+    executor: Executor | None = None,
+    known: dict[Setting, Row] | None = None,
 ) -> tuple[pd.DataFrame, dict[Setting, Row]]:
-    """The table of a measure over these runs, and the stored rows that it reused."""
+    """The table of a measure over these runs, and the rows that it reused: stored or `known`."""
     check_executor(executor)
-    columns = _columns(measure)
+    columns = columns_of(measure)
     reused = {run: row for run in runs if store and (row := store.look_up(run))}
+    reused |= known or {}
     missing = [run for run in runs if run not in reused]
     if store:
         for doubt in _doubts(store, missing, reused):
@@ -147,6 +151,7 @@ def fulfil(
     rows, failures = _compute(measure, missing, writable, executor) if missing else ({}, {})
     rows |= reused
     table = pd.DataFrame([rows[run] | vars(run) for run in runs if run in rows], columns=[*columns])
+    table["draw"] = table.draw.map(str)  # without a user's function
     table = reuse.cut_short(table.astype(store.columns) if store and table.empty else table)
     table.attrs["computed"] = len(missing)
     if failures:
@@ -179,7 +184,7 @@ def ensemble(
     engine: str = "auto",
     store: str | PathLike[str] | None = None,
     executor: Executor | None = None,
-    draw: str = "scaled",
+    draw: Draw = "scaled",
 ) -> pd.DataFrame:
     """A table of ``measure(state, equilibrium, max_time, engine)``, a row per realization.
 
@@ -188,6 +193,7 @@ def ensemble(
     run that has ended serves any later `max_time` too. The other arguments are those of
     `transition_times`.
     """
+    draw = named_draw(draw, for_store=store is not None)
     runs = Request(start, energy, particles, realizations, seed, max_time, engine, draw).runs()
     stored = None if store is None else open_store(store, measure)
     return as_typed(fulfil(measure, runs, stored, executor)[0], energy)

@@ -11,15 +11,15 @@ import csv
 import os
 import re
 import warnings
-from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import zip_longest
 from os import PathLike
 from typing import Any, BinaryIO
 
 from .._support.checks import file_path
 from .._support.files import locked, write_atomically
-from .request import Row, Setting
+from .request import SETTING, Row, Setting
 from .reuse import answers, outlasts, versions
 from .spreadsheet import Line, Spreadsheet
 from .values import KINDS, exact, from_text, storable, to_text
@@ -87,6 +87,7 @@ class Store:
         self.rows: dict[Key, Row] = {}
         self.unsealed: set[Key] = set()  # older rows, which do not name their measure in full
         self.other_measures: set[str] = set()
+        self.unused: list[tuple[Row, str]] = []  # the settings of rows that do not serve, and why
         self.changed: list[int] = []  # the numbers of the lines that fail their checksums
         self._line_of: dict[Key, Line] = {}
         self._outlasted: set[int] = set()  # the numbers of the lines that longer runs replace
@@ -142,6 +143,7 @@ class Store:
         is_sealed = seal["measure"] is not None
         if is_sealed and seal["measure"] not in (self.measure, self.measure.partition("+")[0]):
             self.other_measures.add(seal["measure"])
+            self._set_aside(line, f"it needs the measure {seal['measure']}")
             return
         row = {name: self._value(line, name) for name in self.columns}
         key_sum, results_sum = self._checksums(row)
@@ -155,6 +157,17 @@ class Store:
             self.unsealed.add(self.key_of(row))
         if not is_sealed or key_sum == seal["key"]:
             self._remember(row, line)
+        else:
+            self._set_aside(line, "its setting was edited")
+
+    def _set_aside(self, line: Line, reason: str) -> None:
+        setting = {}
+        with suppress(ValueError):  # it is none of ours, so it may be in any state
+            setting = {name: self._value(line, name) for name in SETTING if name in self.columns}
+        self.unused.append((setting, reason))
+
+    def has_columns(self, names: Iterable[str]) -> bool:
+        return all(self._file.column(name) is not None for name in names)
 
     def _value(self, line: Line, name: str) -> Any:
         text, kind = line.cells[self._at[name]], self.columns[name]

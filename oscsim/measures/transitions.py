@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from .._support.checks import number, whole
 from .._support.threads import interruptibly
 from ..engines import grid, limits
-from ..ensembles.request import CUT_OFF, Request, Setting
+from ..ensembles.request import CUT_OFF, Draw, Request, Setting, named_draw
 from ..ensembles.run import as_typed, fulfil, open_store
 from ..ensembles.store import Store
 from ..equilibria import Equilibrium, equilibrium
@@ -94,7 +94,7 @@ def transition_times(
     engine: str = "auto",
     store: str | PathLike[str] | None = None,
     executor: Executor | None = None,
-    draw: str = "scaled",
+    draw: Draw = "scaled",
 ) -> pd.DataFrame:
     """The times, in t_dyn, at which runs from equilibrium `start` reach the one-peak state ±1.
 
@@ -118,8 +118,10 @@ def transition_times(
         finish. Rows of an outdated engine are kept, but not used.
     executor : concurrent.futures.Executor, optional
         The default is a thread per core. The result does not depend on it.
-    draw : str
-        See `Equilibrium.sample`.
+    draw : str or function
+        A name from `Equilibrium.sample`, or your own ``draw(start, particles, random) -> State``.
+        `start` is the `Equilibrium`, and `random` a NumPy `Generator` on the realization's own
+        stream. NumPy does not promise that its distributions keep their bits between versions.
 
     Returns
     -------
@@ -129,6 +131,7 @@ def transition_times(
         from n = 0 first met the same criterion for n = 2, at ``two_peak_time`` ≤ 50 (otherwise
         infinite). ``energy_error`` is the relative change in E over the run as it was computed.
     """
+    draw = named_draw(draw, for_store=store is not None)
     runs = Request(start, energy, particles, realizations, seed, max_time, engine, draw).runs()
     stored = None if store is None else open_store(store, passage, name="passage")
     return as_typed(passages(runs, stored, executor), energy)

@@ -6,7 +6,7 @@ from conftest import ROOT, python
 
 ORDER = """_support.aliases _support.checks units _support state engines sampling equilibria runs
     theory ensembles statistics measures plots
-    notebook book""".split()
+    notebook book verification __main__""".split()
 
 
 def rank(module):
