@@ -5,35 +5,25 @@ The markup is `live.html`. The engine, the panels and the controls are in `book/
 
 import json
 from pathlib import Path
-from string import Template
 from typing import Any
 
 import numpy as np
 from docutils import nodes
 from sphinx.application import Sphinx
-from sphinx.util.docutils import SphinxDirective
 
 import oscsim
 from oscsim import plots
+
+from . import reproduce
+from .interactive import Interactive, markup
 
 PARTICLES = 100
 ENERGY = -2.5  # cold enough for two clear peaks, warm enough that they merge while one watches
 ENERGIES = [tenths / 10 for tenths in range(-31, -10)]  # the paper's coldest, up to just below E_c1
 POSITIONS = np.linspace(0, 1, 101)  # the coldest peak is some ten of these steps wide
 STILL_DURATION = 1500  # t_dyn, a few times the mean life of the two peaks
-SCRIPTS = ["engine.js", "sampling.js", "panels.js", "controls.js"]
+SCRIPTS = ["energies", "engine", "mesh", "sampling", "run", "axes", "panels", "controls"]
 MARK = "live-simulation"
-
-
-class LiveSimulation(SphinxDirective):
-    """Mark the place. What fills it depends on the format, which is known only on writing."""
-
-    def run(self) -> list[nodes.Node]:
-        return [nodes.container(classes=[MARK])]
-
-
-def _places(page: nodes.document) -> list[nodes.container]:
-    return [part for part in page.findall(nodes.container) if MARK in part["classes"]]
 
 
 def _tabulate(n: int) -> list[dict[str, Any]]:
@@ -56,10 +46,8 @@ def _tabulate(n: int) -> list[dict[str, Any]]:
 
 
 def _moving() -> nodes.raw:
-    template = Template(Path(__file__).with_name("live.html").read_text(encoding="utf-8"))
     equilibria = json.dumps({n: _tabulate(n) for n in (0, 1, 2)})
-    markup = template.substitute(particles=PARTICLES, energy=ENERGY, equilibria=equilibria)
-    return nodes.raw("", markup, format="html")
+    return markup("live.html", particles=PARTICLES, energy=ENERGY, equilibria=equilibria)
 
 
 def _still(folder: Path) -> nodes.figure:
@@ -84,22 +72,6 @@ def _still(folder: Path) -> nodes.figure:
     return nodes.figure("", image, nodes.caption("", caption))
 
 
-def fill(app: Sphinx, page: nodes.document, name: str) -> None:
-    for place in _places(page):
-        if app.builder.format == "html":
-            place.append(_moving())
-        elif app.builder.format == "latex":
-            place.replace_self(_still(Path(app.outdir)))
-
-
-def add_scripts(app: Sphinx, name: str, template: str, context: Any, page: Any) -> None:
-    if page and _places(page):
-        app.add_css_file("live/live.css")
-        for script in SCRIPTS:
-            app.add_js_file(f"live/{script}", loading_method="defer")
-
-
 def setup(app: Sphinx) -> None:
-    app.add_directive(MARK, LiveSimulation)
-    app.connect("doctree-resolved", fill)
-    app.connect("html-page-context", add_scripts)
+    Interactive(MARK, SCRIPTS, on_site=_moving, in_print=_still).register(app)
+    reproduce.setup(app)

@@ -3,68 +3,12 @@
 
 const SPEEDS = [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000]; // t_dyn per second
 const FIRST_SPEED = 20; // at the first settings, nearly every run then merges within a minute
-const FRAME_BUDGET = 8; // milliseconds of computing: half a frame, so the page stays responsive
+const SIZES = [10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10000, 20000, 50000]; // sheets
 const LONGEST_FRAME = 0.1; // seconds; time lost beyond this is not made up
-const STEP_WORK = 5e4; // N² × duration of one step: some 10,000 crossings, or a millisecond
-const BINS = 20;
-const FRESH_SHARE = 0.25; // of a new frame in the density, which would otherwise flicker
-const TRACE_POINTS = 1000; // about one for each pixel
-const FIRST_TRACE_END = 50; // t_dyn; the axis doubles whenever it is full
-
-function histogram(sheets) {
-  const heights = new Array(BINS).fill(0);
-  for (const x of sheets.x) {
-    const bin = Math.min(Math.trunc(x * BINS), BINS - 1);
-    heights[bin] += BINS / sheets.size;
-  }
-  return heights;
-}
-
-/** One run, and what the panels remember of it. */
-class Run {
-  constructor(start, onePeak, size) {
-    this.start = start;
-    this.onePeak = onePeak;
-    this.sheets = drawSheets(start, size);
-    this.startedLeft = Math.round(this.sheets.massLeft * size);
-    this.density = histogram(this.sheets);
-    this.trace = [[0, this.sheets.massLeft]];
-    this.traceEnd = FIRST_TRACE_END;
-    this.peakOnRight = false;
-    this.gatheredAt = null; // when one side first held the mass that it has in the one-peak state
-  }
-
-  /** Advance by `duration`, or as far as one frame's budget goes. Returns whether it got there. */
-  advance(duration) {
-    const deadline = performance.now() + FRAME_BUDGET;
-    const longestStep = Math.min(1, STEP_WORK / this.sheets.size ** 2);
-    let left = duration;
-    while (left > 0 && performance.now() < deadline) {
-      const step = Math.min(left, longestStep);
-      this.sheets.step(step);
-      this.note();
-      left -= step;
-    }
-    histogram(this.sheets).forEach((height, bin) => {
-      this.density[bin] += FRESH_SHARE * (height - this.density[bin]);
-    });
-    return left <= 0;
-  }
-
-  note() {
-    const { time, massLeft } = this.sheets;
-    const lead = Math.abs(massLeft - 0.5);
-    const finalLead = this.onePeak.massLeft - 0.5;
-    if (lead > finalLead / 2) this.peakOnRight = massLeft < 0.5; // not at every small swing
-    if (lead >= finalLead) this.gatheredAt ??= time;
-    if (time > this.traceEnd) {
-      this.traceEnd *= 2;
-      this.trace = this.trace.filter((_, at) => at % 2 === 0);
-    }
-    const [lastTime] = this.trace.at(-1);
-    if (time - lastTime >= this.traceEnd / TRACE_POINTS) this.trace.push([time, massLeft]);
-  }
-}
+const MEASURE_EVERY = 250; // milliseconds: the energy takes a sort, and faster digits would blur
+// A cold uniform start collapses, and at this speed the eye can follow its spiral.
+const SPIRAL = { start: 0, size: 50000, energy: -2.3, speed: 2 };
+const START_NAMES = ["uniform density", "one peak", "two peaks"]; // by the equilibrium's n
 
 class LiveSimulation {
   constructor(root) {
@@ -74,9 +18,12 @@ class LiveSimulation {
     this.onScreen = false;
     this.frame = null;
 
-    const { play, restart, start, speed, particles, energy } = this.controls;
+    const { play, restart, spiral, start, speed, particles, energy } = this.controls;
     speed.max = SPEEDS.length - 1;
     speed.value = SPEEDS.indexOf(FIRST_SPEED);
+    particles.max = SIZES.length - 1;
+    particles.value = SIZES.indexOf(Number(particles.dataset.first));
+    spiral.addEventListener("click", () => this.showSpiral());
     play.addEventListener("click", () => this.setPlaying(!this.playing));
     restart.addEventListener("click", () => this.restart());
     speed.addEventListener("input", () => this.showSettings());
@@ -94,9 +41,7 @@ class LiveSimulation {
       this.onScreen = sightings.at(-1).isIntersecting;
       this.resume();
     }).observe(root);
-    new ResizeObserver(() => this.draw()).observe(root);
-    const theme = { attributeFilter: ["data-theme"] };
-    new MutationObserver(() => this.draw()).observe(document.documentElement, theme);
+    redrawWhenNeeded(root, () => this.draw());
   }
 
   get speed() {
@@ -110,22 +55,44 @@ class LiveSimulation {
   restart() {
     const { start, particles, energy } = this.controls;
     const choices = this.equilibria[start.value];
+    const asked = energy.valueAsNumber;
     // The slider moves its own value into the range in which this equilibrium exists.
     energy.min = choices[0].energy;
     energy.max = choices.at(-1).energy;
     const chosen = (one) => Math.abs(one.energy - energy.valueAsNumber) < energy.step / 2;
     const onePeak = this.equilibria[1].find(chosen);
-    this.run = new Run(choices.find(chosen), onePeak, particles.valueAsNumber);
+    this.run = new Run(choices.find(chosen), onePeak, SIZES[particles.value]);
+    this.movedFrom = chosen({ energy: asked }) ? null : asked;
+    this.measuredAt = -Infinity;
     this.showSettings();
     this.draw();
   }
 
+  showSpiral() {
+    const { start, particles, energy, speed } = this.controls;
+    start.value = SPIRAL.start;
+    particles.value = SIZES.indexOf(SPIRAL.size);
+    energy.min = energy.max = SPIRAL.energy; // `restart` widens the range again
+    energy.value = SPIRAL.energy;
+    speed.value = SPEEDS.indexOf(SPIRAL.speed);
+    this.restart();
+    this.setPlaying(true);
+  }
+
   showSettings() {
-    const speed = `${formatNumber(this.speed)} per second`;
-    this.find("speed").textContent = speed;
-    this.controls.speed.setAttribute("aria-valuetext", speed);
-    this.find("particles").textContent = formatNumber(this.run.sheets.size);
-    this.find("energy").textContent = formatNumber(this.run.start.energy, 1);
+    const { sheets, start, smoothed } = this.run;
+    const shown = {
+      speed: `${formatNumber(this.speed)} per second`,
+      particles: formatNumber(sheets.size),
+      energy: formatNumber(start.energy, 1),
+    };
+    for (const [name, text] of Object.entries(shown)) {
+      this.find(name).textContent = text;
+      this.controls[name].setAttribute("aria-valuetext", text);
+    }
+    this.find("engine").textContent = smoothed
+      ? "Smoothed model: the force comes from a mesh."
+      : "Exact: every crossing is computed.";
   }
 
   setPlaying(playing) {
@@ -148,18 +115,35 @@ class LiveSimulation {
 
   draw(keptUp = true) {
     const { run } = this;
-    const { clock, news, start } = this.controls;
+    const { clock, measured, news } = this.controls;
     drawPhaseSpace(this.find("phase-space"), run);
     drawDensity(this.find("density"), run);
     drawTrace(this.find("trace"), run);
     const time = `t = ${formatNumber(run.sheets.time, this.speed < 10 ? 1 : 0)}`;
     clock.value = keptUp ? time : `${time} (at this device's limit)`;
 
-    let message = "";
-    if (run.gatheredAt !== null && start.value !== "1") {
-      message = `The mass first gathered on one side at t = ${formatNumber(run.gatheredAt, 0)}.`;
+    if (performance.now() - this.measuredAt >= MEASURE_EVERY) {
+      this.measuredAt = performance.now();
+      measured.value = `measured E = ${formatNumber(totalEnergy(run.sheets), 5)}`;
     }
+    const message = this.describe();
     if (news.value !== message) news.value = message; // a screen reader speaks every change
+  }
+
+  describe() {
+    const { start, noisy, gatheredAt } = this.run;
+    const sentences = [];
+    if (this.movedFrom !== null) {
+      const [from, to] = [this.movedFrom, start.energy].map((energy) => formatNumber(energy, 1));
+      const name = START_NAMES[start.n];
+      sentences.push(`E has moved to ${to}: there is no equilibrium with ${name} at ${from}.`);
+    }
+    if (start.n !== 1 && noisy) {
+      sentences.push("With so few sheets at this energy, a peak cannot be told from chance.");
+    } else if (start.n !== 1 && gatheredAt !== null) {
+      sentences.push(`The mass first gathered on one side at t = ${formatNumber(gatheredAt, 0)}.`);
+    }
+    return sentences.join(" ");
   }
 }
 

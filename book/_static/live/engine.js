@@ -6,7 +6,6 @@
 // Gap k lies to the left of sheet k, so gaps 0 and N touch the walls.
 "use strict";
 
-const ENERGY_UNIT = (Math.PI ** 2 - 6) / (12 * Math.PI ** 2); // |E_c1|
 const RESOLUTION = 1e-14; // of a position
 
 /** A binary heap of gaps, with the largest key first. A gap's key can be changed in place. */
@@ -73,30 +72,6 @@ class Sheets {
     this.a = new Float64Array(this.size);
     this.b = new Float64Array(this.size);
     this.heap = new GapHeap(this.size + 1);
-  }
-
-  /** K, in |E_c1|. */
-  get kinetic() {
-    const sum = this.v.reduce((total, v) => total + (v * v) / 2, 0);
-    return sum / this.size / ENERGY_UNIT;
-  }
-
-  /** Φ + V, in |E_c1|. */
-  get potential() {
-    let sum = 0;
-    for (let i = 0; i < this.size; i++) {
-      const offset = this.x[i] - 0.5;
-      sum += (this.rest(i) - 0.5) * offset - (offset * offset + 0.25) / 2;
-    }
-    return sum / this.size / ENERGY_UNIT;
-  }
-
-  get energy() {
-    return this.kinetic + this.potential;
-  }
-
-  get massLeft() {
-    return this.x.filter((x) => x < 0.5).length / this.size;
   }
 
   rest(rank) {

@@ -10,8 +10,7 @@ function densityAt(table, x) {
   return table[below] + (place - below) * (table[below + 1] - table[below]);
 }
 
-function drawPosition(table) {
-  const peak = Math.max(...table);
+function drawPosition(table, peak) {
   for (;;) {
     const x = Math.random();
     if (Math.random() * peak < densityAt(table, x)) return x;
@@ -33,15 +32,15 @@ function balance(x) {
  * Two peaks get N/2 sheets each: at small N a lopsided pair often merges before it can be seen.
  */
 function drawSheets(equilibrium, size) {
+  const peak = Math.max(...equilibrium.density);
   for (let attempt = 0; attempt < DRAW_ATTEMPTS; attempt++) {
-    let x = Array.from({ length: size }, () => drawPosition(equilibrium.density));
+    let x = Array.from({ length: size }, () => drawPosition(equilibrium.density, peak));
     if (equilibrium.n === 2) x = balance(x);
     const v = Array.from({ length: size }, drawNormal);
-    const drawn = new Sheets(x, v);
-    const kinetic = equilibrium.energy - drawn.potential;
+    const kinetic = equilibrium.energy - selfGravity(x) - externalEnergy(x);
     if (kinetic > 0) {
-      const scale = Math.sqrt(kinetic / drawn.kinetic);
-      return new Sheets(x, v.map((one) => one * scale));
+      const scale = Math.sqrt(kinetic / kineticEnergy(v));
+      return { x, v: v.map((one) => one * scale) };
     }
   }
   throw new RangeError(`the potential energy of ${size} sheets exceeds ${equilibrium.energy}`);
