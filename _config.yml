@@ -52,7 +52,8 @@ sphinx:
     bibtex_reference_style: author_year
     html_static_path: [book/_static]
     html_css_files: [oscsim.css]
-    html_js_files: [download.js, equations.js, slider.js]
+    html_js_files: [download.js, drawers.js, equations.js]
+    copybutton_prompt_text: "$ " # copy the commands of a session, without their prompt
     html_context: {default_mode: auto} # light or dark; unset, the theme logs an error
     html_title: oscsim
     html_theme_options: {navbar_persistent: []} # or the search button shows twice

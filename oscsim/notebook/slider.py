@@ -1,10 +1,9 @@
-"""One slider for three places: a widget in JupyterLab, HTML in the site, a picture in the PDF."""
+"""A film in plain HTML, which plays on the site and in a saved notebook with no kernel."""
 
 import base64
 import html
 import io
 from collections.abc import Iterable
-from importlib.util import find_spec
 
 from matplotlib.figure import Figure
 from PIL import Image
@@ -16,11 +15,23 @@ FRAME_DPI = 100
 FRAME_COLOURS = 64
 FRAME_TIME = 300  # milliseconds when playing: long enough to read a frame's title
 
-# Inline, so that the HTML slides wherever it is shown. The site's slider.js adds the play button.
-_SHOW_FRAME = (
-    "this.parentNode.querySelectorAll('img')"
-    ".forEach((frame, at) => frame.style.display = at == this.value ? '' : 'none')"
-)
+# The script is inline, so that it works wherever the HTML is shown.
+_CONTROLS = """<div style="display:flex;align-items:center;gap:0.5em;max-width:50em">
+<button type="button" class="oscsim-button" onclick="
+    const range = this.nextElementSibling;
+    const show = frame => {{ range.value = frame; range.oninput(); }};
+    const pause = () => {{ clearInterval(this.timer); this.textContent = 'Play'; }};
+    if (this.textContent == 'Pause') return pause();
+    if (range.value == {last}) show(0);
+    this.textContent = 'Pause';
+    range.onpointerdown = range.onchange = pause;
+    this.timer = setInterval(() => {{
+        show(range.valueAsNumber + 1);
+        if (range.value == {last}) pause();
+    }}, {frame_time});">Play</button>
+<input type="range" aria-label="{label}" max="{last}" value="0" autocomplete="off"
+    style="width:100%" oninput="this.closest('.oscsim-slider').querySelectorAll('img')
+        .forEach((frame, at) => frame.style.display = at == this.value ? '' : 'none')"></div>"""
 
 
 def _frame(figure: Figure) -> bytes:
@@ -30,44 +41,15 @@ def _frame(figure: Figure) -> bytes:
     return small.getvalue()
 
 
-def _widget(frames: list[bytes], first: int, label: str) -> dict[str, object]:
-    import ipywidgets
-
-    last = len(frames) - 1
-    picture = ipywidgets.Image(value=frames[first], layout={"max_width": "100%"})
-    control = ipywidgets.IntSlider(value=first, max=last, description=label, readout=False)
-    play = ipywidgets.Play(value=first, max=last, interval=FRAME_TIME)
-    ipywidgets.jslink((play, "value"), (control, "value"))
-
-    def show_frame(change: dict[str, int]) -> None:
-        picture.value = frames[change["new"]]
-
-    control.observe(show_frame, "value")
-    return dict(ipywidgets.VBox([ipywidgets.HBox([play, control]), picture])._repr_mimebundle_())
-
-
-def _html(frames: list[bytes], *, first: int, label: str, alt: str) -> str:
-    parts = []
-    for at, frame in enumerate(frames):
-        style = "" if at == first else "display:none"
-        source = f"data:image/png;base64,{base64.b64encode(frame).decode()}"
-        parts.append(
-            f'<img alt="{html.escape(alt)}, frame {at + 1}" style="{style}" src="{source}">'
-        )
-    parts.append(
-        f'<input type="range" aria-label="{html.escape(label)}" min="0" max="{len(frames) - 1}" '
-        f'value="{first}" autocomplete="off" style="width:100%" oninput="{_SHOW_FRAME}">'
-    )
-    return f'<div class="oscsim-slider">{"".join(parts)}</div>'
-
-
 def slider(figures: Iterable[Figure], label: str, alt: str) -> None:
-    """Display figures as the frames of a slider, which starts at the middle one and can play."""
+    """Display figures as a film, which opens on its first frame. Print shows the middle one."""
     frames = [_frame(figure) for figure in figures]
     if not frames:
         raise ValueError("a slider needs at least one figure")
-    first = len(frames) // 2
-    bundle = _widget(frames, first, label) if find_spec("ipywidgets") else {}
-    bundle["text/html"] = _html(frames, first=first, label=label, alt=alt)
-    bundle["image/png"] = frames[first]
-    display(bundle)
+    film = '<div class="oscsim-slider">'
+    for at, frame in enumerate(frames):
+        style = "display:none" if at else ""
+        source = f"data:image/png;base64,{base64.b64encode(frame).decode()}"
+        film += f'<img alt="{html.escape(alt)}, frame {at + 1}" style="{style}" src="{source}">'
+    film += _CONTROLS.format(label=html.escape(label), last=len(frames) - 1, frame_time=FRAME_TIME)
+    display({"text/html": f"{film}</div>", "image/png": frames[len(frames) // 2]})

@@ -1,6 +1,9 @@
-"""Let a search for "Fig. 8" or "Eq. 43" find it. Sphinx drops the numbers from a query's words."""
+"""The site's search. It finds "Fig. 8" and "Eq. 43", though Sphinx drops the numbers from a query's
+words. Its excerpts come from `book/_static/excerpts.js`.
+"""
 
 import re
+from typing import Any
 
 from docutils import nodes
 from sphinx import addnodes
@@ -25,5 +28,12 @@ def index_numbers(app: Sphinx, page: nodes.document, name: str) -> None:
     page += addnodes.index(entries=entries)
 
 
+def add_excerpts(app: Sphinx, name: str, template: str, context: Any, page: Any) -> None:
+    if name == "search":
+        app.add_js_file(app.config.mathjax_path, loading_method="defer")
+        app.add_js_file("excerpts.js", loading_method="defer")
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("html-page-context", add_excerpts)
     app.connect("doctree-resolved", index_numbers)
