@@ -4,7 +4,6 @@ import threading
 
 import ipywidgets
 import numpy as np
-import pandas as pd
 
 from .. import plots
 from .._support.checks import number, whole
@@ -20,19 +19,19 @@ FRAME_TEMPERATURE = 0.1  # phase space has room for this; no peak is hotter
 MOST_PARTICLES = 10_000
 LONGEST = 90  # seconds, roughly, for one run
 STARTS = {"homogeneous": 0, "left peak": 1, "right peak": -1, "two peaks": 2, "central peak": -2}
+NAMES = {n: name for name, n in STARTS.items()}
 
 
 def frame(states: list[State], start: Equilibrium, duration: float) -> bytes:
     """The last state's phase space, and the energies so far."""
     title = f"{plots.setting(start.energy, states[0].x.size)}, $t = {states[-1].time:.4g}$"
-    figure, (left, right) = plots.panels(2, title)
+    figure, (left, right) = plots.panels(2, f"Start: {NAMES.get(start.n, start.n)}, {title}")
     hottest = equilibrium(0, temperature=max(FRAME_TEMPERATURE, start.temperature))
     plots.phase_space(left, states[-1], [hottest])
     rows = [(s.kinetic, s.self_gravity, s.external, s.energy) for s in states]
-    energies = pd.DataFrame(rows, [s.time for s in states], ["$K$", r"$\Phi$", "$V$", "$E$"])
-    right.plot(energies, label=energies.columns)
+    right.plot([s.time for s in states], rows, label=["$K$", r"$\Phi$", "$V$", "$E$"])
     right.set(xlabel=plots.TIME, ylabel=r"energy / $|E_{c1}|$", xlim=(0, duration))
-    right.legend(ncols=4, loc="center", bbox_to_anchor=(0.5, 0.58), columnspacing=1)
+    right.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, handlelength=1)
     return render(figure, dpi=DPI)
 
 
@@ -40,7 +39,7 @@ class Playground(ipywidgets.VBox):
     """Choose a start, press Run, and watch."""
 
     def __init__(self, start: int, energy: float, particles: int, seed: int, duration: float):
-        options = STARTS if start in STARTS.values() else STARTS | {f"n = {start}": start}
+        options = STARTS if start in NAMES else STARTS | {f"n = {start}": start}
         self.start = ipywidgets.Dropdown(options=options, value=start, description="start")
         self.energy = ipywidgets.FloatText(energy, step=0.1, description="energy")
         self.particles = ipywidgets.IntText(particles, description="particles")
@@ -75,26 +74,26 @@ class Playground(ipywidgets.VBox):
     def play(self) -> threading.Thread | None:
         """Start a run in the background, or say why the choice is impossible."""
         self._halt.set()
+        self._halt = threading.Event()
         try:
             choice = self._choice()
         except ValueError as error:
-            self.message.value = f"Impossible: {error}"
+            reason = str(error).replace(f"equilibrium {self.start.value}", f"“{self.start.label}”")
+            self.message.value, self.picture.layout.display = f"Impossible: {reason}", "none"
             return None
-        self._halt = threading.Event()
-        self.message.value = "Running…"
+        self.message.value, self.picture.layout.display = "Running…", None
         thread = threading.Thread(target=self._animate, args=(*choice, self._halt), daemon=True)
         thread.start()
         return thread
 
     def _animate(self, state: State, start: Equilibrium, end: float, halt: threading.Event) -> None:
         states = [state]
-        for count in range(1, FRAMES + 1):
-            time = end * count / FRAMES
+        for time in np.linspace(0, end, FRAMES + 1)[1:]:
             state = evolve(state, int(time) - state.time)  # stay on the grid: one seed, one history
             states.append(evolve(state, time - state.time))
             picture = frame(states, start, end)
             if halt.is_set():
                 break
             self.picture.value = picture
-        if halt is self._halt and self.message.value == "Running…":
+        if halt is self._halt:  # or else Run has been pressed again
             self.message.value = "Stopped." if halt.is_set() else "Done."

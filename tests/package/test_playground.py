@@ -1,6 +1,12 @@
-import matplotlib
-from matplotlib.figure import Figure
+import io
+import sys
 
+import matplotlib
+import pytest
+from matplotlib.figure import Figure
+from PIL import Image
+
+import oscsim
 from oscsim.notebook import playground
 from oscsim.notebook.playground import Playground
 
@@ -29,3 +35,39 @@ def test_a_run_leaves_the_readers_matplotlib_settings_alone(monkeypatch):
         assert controls.message.value == "Done."
         assert seen == [before]
         assert dict(matplotlib.rcParams) == before | {"lines.linewidth": 7}
+
+
+def test_a_refusal_uses_the_menus_words_and_hides_the_last_picture(monkeypatch):
+    monkeypatch.setattr(playground, "FRAMES", 1)
+    controls = Playground(-1, -2.0, 20, 0, 1)
+    controls.play().join()
+    controls.start.label = "two peaks"
+    controls.play()
+    assert controls.message.value.startswith("Impossible: “two peaks” needs")
+    assert controls.picture.layout.display == "none"
+
+    controls.energy.value = -2.8
+    controls.play().join()
+    assert controls.picture.layout.display is None and controls.message.value == "Done."
+
+
+@pytest.mark.parametrize("n, energy, name", [(0, -0.5, "homogeneous"), (-1, -2.0, "right peak")])
+def test_a_frame_names_its_start_and_its_legend_hides_nothing(monkeypatch, n, energy, name):
+    monkeypatch.setattr(playground, "render", lambda figure, dpi: figure)
+    start = oscsim.equilibrium(n, energy)
+    figure = playground.frame(oscsim.snapshots(start.sample(20, 0), [0, 1]), start, 1)
+    figure.draw_without_rendering()
+    assert name in figure.get_suptitle()
+    legend = figure.axes[1].get_legend().get_window_extent()
+    assert not legend.overlaps(figure.axes[1].bbox) and legend.x1 <= figure.bbox.x1
+
+
+def test_a_film_needs_no_kernel_and_prints_its_middle_frame(monkeypatch):
+    """A saved widget shows "model not found" when its notebook is opened again."""
+    module, shown = sys.modules["oscsim.notebook.slider"], []
+    monkeypatch.setattr(module, "display", shown.append)
+    figures = [Figure((1, 1), facecolor=colour) for colour in ("red", "lime", "blue")]
+    module.slider(figures, "time", "Three colours")
+    assert set(shown[0]) == {"text/html", "image/png"}
+    still = Image.open(io.BytesIO(shown[0]["image/png"]))
+    assert still.convert("RGB").getpixel((0, 0)) == (0, 255, 0)
