@@ -77,12 +77,14 @@ def _doubts(store: Store, missing: list[Setting], reused: dict[Setting, Row]) ->
     if missing and store.other_measures and not store.rows:
         yield (
             f"Its rows of {', '.join(sorted(store.other_measures))} are kept, but do not serve "
-            f"{store.measure}, which is another measure or an edited one."
+            f"{store.measure}, which is another measure or an edited one, or uses code that an "
+            "earlier oscsim did not record. If you know that this very code made them, adopt "
+            f"them: in the file's `format` column, replace their name with {store.measure}."
         )
     if store.measure not in FROZEN and store.unsealed & set(map(store.key_of, reused.values())):
         yield (
-            "Its older rows do not name their measure, or not the globals and functions that it "
-            f"reads. They are taken for rows of {store.measure}. If they are not, use another file."
+            f"Its older rows do not name their measure. They are taken for rows of {store.measure}."
+            " If they are not, use another file."
         )
 
 
@@ -169,7 +171,10 @@ def as_typed(table: pd.DataFrame, energy: ArrayLike) -> pd.DataFrame:
 
 
 def measure_all(measure: Measure, runs: list[Setting], costs: Any = None, **how: Any) -> Any:
-    """The table of `fulfil` alone. It estimates the `costs` itself."""
+    """The table of `fulfil` alone. It estimates the `costs` itself.
+
+    :meta private: Kept only because it was released.
+    """
     return fulfil(measure, runs, **how)[0]
 
 

@@ -108,13 +108,22 @@ class Spreadsheet:
                     return ","
         return "."
 
-    def line(self, cells: Mapping[int, str]) -> Line:
+    def extend(self, content: bytes) -> list[Line]:
+        """Take in the lines that were added to the end of the file, and return them."""
+        text = content.decode(self.encoding, "surrogateescape")
+        added = list(_lines(text, self.separator, self.lines[-1].number + 1 if self.lines else 2))
+        self.lines += added
+        return added
+
+    def record(self, cells: Mapping[int, str]) -> bytes:
         """A line with these cells at these places, and the user's own columns left empty."""
         text = io.StringIO()
         writer = csv.writer(text, delimiter=self.separator, lineterminator=self.ending)
         writer.writerow(cells.get(at, "") for at in range(len(self.names)))
-        number = self.lines[-1].number + 1 if self.lines else 2
-        return next(_lines(text.getvalue(), self.separator, number))
+        return self.encode(text.getvalue())
+
+    def ends_a_line(self, content: bytes) -> bool:
+        return content.endswith((self.encode("\n"), self.encode("\r")))
 
     def end_lines(self) -> None:
         """Give a line break to what was the last line of a file that had none."""

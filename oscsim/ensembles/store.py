@@ -18,16 +18,18 @@ from os import PathLike
 from typing import Any, BinaryIO
 
 from .._support.checks import file_path
-from .._support.files import locked, write_atomically
+from .._support.files import locked, patiently, write_atomically
 from .request import SETTING, Row, Setting
 from .reuse import answers, outlasts, versions
 from .spreadsheet import Line, Spreadsheet
-from .values import KINDS, exact, from_text, storable, to_text
+from .values import KINDS, exact, from_text, storable, to_cell, to_text
 
 Key = tuple[Any, ...]
 
 FORMAT = "oscsim-2"
-SEAL = re.compile(r"oscsim-1|oscsim-2:(?P<measure>[^:]*):(?P<key>\w{4})(?P<results>\w{4})")
+SEAL = re.compile(r"oscsim-1|oscsim-2:(?P<measure>.*):(?P<key>\w{4})(?P<results>\w{4})")
+# Other programs take a file with such a name for something else than plain text.
+NOT_CSV = re.compile(r"\.(t?gz|bz2|xz|zst|zip|7z|tar|xlsx?|ods|parquet|feather|h5|hdf5|np[yz]|pkl)")
 
 
 def _checksum(values: list[Any]) -> str:
@@ -51,11 +53,16 @@ class Store:
         self.key = key
         self.read_only = False  # if set, an ensemble adds nothing to the file
         self.measure = to_text(measure)
+        self._earlier = re.sub(r"~\w{8}$", "", self.measure)  # as rows of oscsim 1.2 name it
         self.header = [*columns, "format"]
+        self._seen = bytearray()  # the file as it was last read or written, if its lines are whole
         try:  # with no lock, so that a read-only store opens
-            with self.path.open("rb") as file:
-                self._load(file.read())
+            self._load(patiently(self.path.read_bytes))
         except FileNotFoundError:
+            if NOT_CSV.fullmatch(suffix := self.path.suffix.lower()):
+                raise ValueError(
+                    f"a store is plain text: end its name in .csv, not {suffix}"
+                ) from None
             self._load(b"")
         self._stamp: tuple[int, ...] | None = None
         if self.changed:
@@ -84,8 +91,25 @@ class Store:
         return _checksum([row[name] for name in naming]), _checksum([row[name] for name in rest])
 
     def _load(self, content: bytes) -> None:
+        """Take in the file's content. If other jobs have only added rows, just those are read."""
+        seen, self._seen = self._seen, bytearray()
+        try:
+            if seen and content.startswith(seen) and self._file.ends_a_line(content):
+                lines, is_whole = self._file.extend(content[len(seen) :]), True
+            else:
+                lines = self._begin(content)
+                is_whole = self._file.content() == content and self._file.ends_a_line(content)
+            for line in lines:
+                self._read(line)
+        except (ValueError, csv.Error) as error:
+            message = f"cannot use the store {self.path}, which is left as it is: {error}"
+            raise ValueError(message) from None
+        self._seen = bytearray(content if is_whole else b"")
+
+    def _begin(self, content: bytes) -> list[Line]:
+        """Forget all rows, find the file's columns, and return its lines."""
         self.rows: dict[Key, Row] = {}
-        self.unsealed: set[Key] = set()  # older rows, which do not name their measure in full
+        self.unsealed: set[Key] = set()  # rows of format 1, which do not name their measure
         self.other_measures: set[str] = set()
         self.unused: list[tuple[Row, str]] = []  # the settings of rows that do not serve, and why
         self.changed: list[int] = []  # the numbers of the lines that fail their checksums
@@ -93,19 +117,7 @@ class Store:
         self._outlasted: set[int] = set()  # the numbers of the lines that longer runs replace
         header = ",".join(self.header).encode() + b"\n"
         is_new = header.startswith(content) or not content.strip()  # or torn in its header
-        try:
-            self._file = Spreadsheet(header if is_new else content, landmark="realization")
-            self._find_columns()
-            self._drop_torn_line()
-            for line in self._file.lines:
-                self._read(line)
-        except (ValueError, csv.Error) as error:
-            message = f"cannot use the store {self.path}, which is left as it is: {error}"
-            raise ValueError(message) from None
-        last = self._file.lines[-1].text if self._file.lines else self._file.top
-        self._is_whole = self._file.content() == content and last.endswith(("\n", "\r"))
-
-    def _find_columns(self) -> None:
+        self._file: Spreadsheet = Spreadsheet(header if is_new else content, "realization")
         found = {name: self._file.column(name) for name in self.header}
         self._at = {name: at for name, at in found.items() if at is not None}
         if missing := [name for name in self.header if name not in self._at]:
@@ -115,6 +127,8 @@ class Store:
             )
         floats = [self._at[name] for name, kind in self.columns.items() if kind is float]
         self._decimal_mark = self._file.decimal_mark(floats)
+        self._drop_torn_line()
+        return self._file.lines
 
     def _drop_torn_line(self) -> None:
         lines = self._file.lines
@@ -141,7 +155,7 @@ class Store:
                 f"line {line.number} has format {written!r}; this oscsim reads up to {FORMAT}"
             )
         is_sealed = seal["measure"] is not None
-        if is_sealed and seal["measure"] not in (self.measure, self.measure.partition("+")[0]):
+        if is_sealed and seal["measure"] not in (self.measure, self._earlier):
             self.other_measures.add(seal["measure"])
             self._set_aside(line, f"it needs the measure {seal['measure']}")
             return
@@ -153,7 +167,7 @@ class Store:
                     raise ValueError(f"line {line.number} has no value for {name}")
             if is_sealed:
                 self.changed.append(line.number)
-        if seal["measure"] != self.measure:
+        if not is_sealed:
             self.unsealed.add(self.key_of(row))
         if not is_sealed or key_sum == seal["key"]:
             self._remember(row, line)
@@ -204,20 +218,23 @@ class Store:
             return status.st_ino, status.st_size, status.st_mtime_ns
 
         with self.lock():
-            with self.path.open("a+b") as file:
+            with patiently(self.path.open, "a+b") as file:
                 if stamp(file) != self._stamp:
                     file.seek(0)
                     self._load(file.read())
-                self._stamp = None  # if the write fails, read the file again next time
-                yield file
-            with self.path.open("rb") as written:  # which may be a new file
+                try:
+                    yield file
+                except BaseException:  # the rows may now differ from the file's
+                    self._stamp, self._seen = None, bytearray()
+                    raise
+            with patiently(self.path.open, "rb") as written:  # which may be a new file
                 self._stamp = stamp(written)
 
     def _rewrite(self, file: BinaryIO) -> None:
         file.close()  # Windows does not replace an open file
         self._file.end_lines()
-        write_atomically(self.path, self._file.content())
-        self._is_whole = True
+        write_atomically(self.path, content := self._file.content())
+        self._seen = bytearray(content)
 
     def check_writable(self) -> None:
         """Fail now, and not after the first run."""
@@ -240,16 +257,16 @@ class Store:
             if key in self.rows and not outlasts(row, self.rows[key]):
                 return
             cells = dict(enumerate(self._line_of[key].cells if key in self.rows else []))  # notes
-            cells |= {self._at[name]: to_text(row[name], self._decimal_mark) for name in row}
+            cells |= {self._at[name]: to_cell(row[name], self._decimal_mark) for name in row}
             cells[self._at["format"]] = f"{FORMAT}:{self.measure}:{''.join(self._checksums(row))}"
-            line = self._file.line(cells)
-            self._file.lines.append(line)
-            self._remember(row, line)
+            record = self._file.record(cells)
+            self._remember(row, *self._file.extend(record))
             # Append only after a whole line, and only if a torn row would be known by its seal.
-            if self._is_whole and self._at["format"] == max(self._at.values()):
-                file.write(self._file.encode(line.text))
+            if self._seen and self._at["format"] == max(self._at.values()):
+                file.write(record)
                 file.flush()
                 os.fsync(file.fileno())
+                self._seen += record
             else:
                 self._rewrite(file)
 
@@ -264,4 +281,4 @@ class Store:
                     line.text = texts.get(line.number, line.text)
                 self._file.lines = [line for line in self._file.lines if line.text]
                 self._rewrite(file)
-        self._stamp = None  # the lines have new numbers
+        self._stamp, self._seen = None, bytearray()  # the lines have new numbers

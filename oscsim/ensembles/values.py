@@ -11,7 +11,12 @@ from .spreadsheet import plain_number
 
 KINDS = {bool: "True or False", int: "a whole number", float: "a number", str: "text"}
 PLAIN = {bool: bool | np.bool_, int: int | np.integer, float: float | np.floating, str: str}
-TRUTH = {"true": True, "false": False, "1": True, "0": False}
+# Spreadsheets write booleans in their user's language.
+YES = (
+    "true 1 wahr vrai verdadero verdadeiro vero waar sant sand sann tosi prawda pravda igaz истина"
+)
+NO = "false 0 falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda hamis ложь"
+TRUTH = dict.fromkeys(YES.split(), True) | dict.fromkeys(NO.split(), False)
 
 
 def storable(name: str, annotation: Any) -> type:
@@ -41,6 +46,13 @@ def to_text(value: Any, decimal_mark: str = ".") -> str:
     if isinstance(value, str):
         return re.sub("^ | $", r"\\x20", value.encode("unicode_escape").decode())
     return repr(value).replace(".", decimal_mark)
+
+
+def to_cell(value: Any, decimal_mark: str) -> str:
+    """`to_text`, with one more escape where a spreadsheet would take text for a formula."""
+    text = to_text(value, decimal_mark)
+    is_formula = isinstance(value, str) and text.startswith(tuple("=+-@"))
+    return rf"\x{ord(text[0]):x}{text[1:]}" if is_formula else text
 
 
 def from_text(text: str, kind: type, decimal_mark: str = ".") -> Any:

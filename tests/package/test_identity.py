@@ -1,11 +1,16 @@
 """A store gives a measure its own rows, and no others."""
 
 import functools
+import importlib
+import linecache
+import re
 import runpy
+import shutil
 import sys
 import threading
 import types
 from typing import NamedTuple
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -16,6 +21,7 @@ from pandas.testing import assert_frame_equal
 import oscsim
 from oscsim.book import Archive
 from oscsim.ensembles.identity import identity
+from oscsim.measures.transitions import passage
 
 
 class Width(NamedTuple):
@@ -99,8 +105,7 @@ VALUES = {
 @pytest.mark.parametrize("value", VALUES.values(), ids=VALUES)
 def test_any_value_tells_measures_apart(value):
     for make in CARRIERS.values():
-        if make is not with_global or value is not VALUES["module"]:  # an import counts by its name
-            assert identity(make(value(1))) == identity(make(value(1))) != identity(make(value(2)))
+        assert identity(make(value(1))) == identity(make(value(1))) != identity(make(value(2)))
 
 
 def test_what_has_no_fingerprint_is_refused_for_a_store_alone(store):
@@ -165,15 +170,16 @@ def test_the_users_own_helpers_and_modules_count(tmp_path, monkeypatch):
 
 
 def test_a_name_is_the_same_in_every_process():
-    code = """import test_identity as t
+    code = """import sys; sys.path.append("..")
+import test_identity as t
 print([t.identity(make(one(1))) for make in t.CARRIERS.values() for one in t.VALUES.values()])"""
     here = [identity(make(value(1))) for make in CARRIERS.values() for value in VALUES.values()]
-    assert python(code, cwd=ROOT / "tests", PYTHONHASHSEED="1") == f"{here}\n"
+    assert python(code, cwd=ROOT / "tests/package", PYTHONHASHSEED="1") == f"{here}\n"
 
 
 def test_names_that_release_1_1_gave_are_kept_where_they_were_sound(tmp_path):
     measures = loaded(tmp_path / "mine.py", MINE), spread_in("x"), spread, Spread("x").measure
-    assert [identity(one) for one in measures] == [
+    assert [identity(one).partition("~")[0] for one in measures] == [
         "edge@ae3aa70a",
         "measure@0deeb16e",
         "spread@0deeb16e",
@@ -181,10 +187,111 @@ def test_names_that_release_1_1_gave_are_kept_where_they_were_sound(tmp_path):
     ]
 
 
-def test_older_rows_of_a_measure_that_reads_globals_serve_with_a_warning(store):
-    measure = with_global("x")
-    widths(measure, store)
-    name = identity(measure)
-    store.write_text(store.read_text().replace(name, name.partition("+")[0]))
-    with pytest.warns(UserWarning, match="not the globals"):
-        assert widths(measure, store).attrs["computed"] == 0
+def study(value, top="", arguments=""):
+    return f"""from typing import NamedTuple
+import dataclasses, functools, operator, oscsim
+class Edge(NamedTuple):
+    edge: float
+{top}
+def edge(state, start, max_time, engine{arguments}) -> Edge:
+    return Edge({value})
+"""
+
+
+# In each of these, and in the files of `LAB`, `<old|new>` marks an edit.
+LAB = {
+    "lab/__init__.py": "",
+    "lab/deep/__init__.py": "",
+    "lab/deep/tools.py": "def scale(): return <1|2>",
+    "spaced/tools.py": "SCALE = <1|2>",
+    "colorsys.py": "def scale(): return <1|2>",
+    "my-packages/near.py": "def scale(): return <1|2>",
+    "lazy.py": "def __getattr__(name):\n    return {'scale': <1|2>}.get(name, '')",
+}
+IN_BODY = "def scale():\n    from lab.deep import tools\n    return tools.scale()"
+STUDIES = {
+    "__init__": study("A().x", "class A:\n    def __init__(self): self.x = <1|2>"),
+    "operator": study("-a", "class A:\n    def __neg__(self): return <1|2>\na = A()"),
+    "metaclass": study("A.x", "class M(type): x = <1|2>\nclass A(metaclass=M): pass"),
+    "dataclass": study(
+        "A().x[0]",
+        "@dataclasses.dataclass\nclass A:\n"
+        "    x: list = dataclasses.field(default_factory=lambda: [<1|2>])",
+    ),
+    "tuple's default": study("A().x", "class A(NamedTuple):\n    x: int = <1|2>"),
+    "tuple's method": study(
+        "a.f()", "class A(NamedTuple):\n    x: int\n    def f(self): return <1|2>", ", a=A(0)"
+    ),
+    "order of fields": study("A(1, 2).x", "class A(NamedTuple): <x: int; y: int|y: int; x: int>"),
+    "order of arguments": study("f(1, 2)", "def f(<a, b|b, a>): return a"),
+    "library": study("sqrt(-1).imag", "from <numpy|cmath> import sqrt"),
+    "wrapper": study("f()", "@functools.wraps(operator.neg)\ndef f(): return <1|2>"),
+    "named partial": study("f()", "f = functools.wraps(abs)(functools.partial(abs, <1|2>))"),
+    "class body": study("f()", "X = <1|2>\ndef f():\n    class A: x = X\n    return A.x"),
+    "submodule": study("lab.deep.tools.scale()", "import lab.deep.tools"),
+    "namespace package": study("spaced.tools.SCALE", "import spaced.tools"),
+    "standard name": study("colorsys.scale()", "import colorsys"),
+    "folder's name": study("near.scale()", "import near"),
+    "import in a body": study("scale()", IN_BODY),
+    "getattr": study("getattr(lab.deep.tools, 'scale')()", "import lab.deep.tools"),
+    "module's dict": study("near.__dict__['scale']()", "import near"),
+    "module in a list": study("ALL[0].scale()", "import near\nALL = [near]"),
+    "module's __getattr__": study("lazy.scale", "import lazy"),
+    "bare self": study("0", "class A:\n    def __len__(self): return <1|2>")
+    + "A.edge = lambda self, *_: len(self)\nedge = A().edge",
+}
+
+
+@pytest.mark.parametrize("text", STUDIES.values(), ids=STUDIES)
+def test_an_edit_to_anything_that_it_uses_makes_another_measure(tmp_path, monkeypatch, text):
+    def name(version):
+        shutil.rmtree(tmp_path)
+        for file, content in (LAB | {"mine.py": text}).items():
+            (tmp_path / file).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / file).write_text(re.sub(r"<(.*?)\|(.*?)>", rf"\{version}", content))
+        with monkeypatch.context() as patch, mock.patch.dict(sys.modules):
+            sys.modules.pop("colorsys", None)
+            patch.syspath_prepend(tmp_path)
+            patch.syspath_prepend(tmp_path / "my-packages")
+            linecache.clearcache()
+            return identity(importlib.import_module("mine").edge)
+
+    assert name(1) == name(1) != name(2)
+
+
+@pytest.mark.parametrize(
+    "value", ["eval('X')", "globals()['X']", "importlib.import_module('m').X", "sys.modules['m'].X"]
+)
+def test_code_that_is_reached_by_a_computed_name_is_refused(tmp_path, value):
+    with pytest.raises(ValueError, match="hides the code .* no store"):
+        identity(loaded(tmp_path / "mine.py", study(value, "import importlib, sys")))
+
+
+def test_a_wrapper_does_not_pass_for_a_frozen_measure():
+    assert identity(passage) == "passage" != identity(functools.wraps(passage)(lambda *_: 0))
+
+
+EARLIER = {  # these made `store_of_version_1_2.csv`, in the release before `details`
+    "helper": study("f(state.x)", "X = 2\ndef f(x): return X * x.max()"),
+    "moved": study(
+        "float(ALL[0].wall_density is ALL[1].wall_density is wall_density)",
+        "from oscsim import peaks\nfrom oscsim.peaks import wall_density\nALL = [peaks, peaks]",
+    ),
+    "class": study("A().f(state.x)", "class A:\n    def f(self, x): return x.min()"),
+    "unproven": study("A().x", "class A:\n    def __init__(self): self.x = 3.0"),
+}
+
+
+@pytest.mark.parametrize("kind", EARLIER)
+def test_earlier_rows_serve_or_can_be_adopted(store, tmp_path, kind):
+    earlier = (ROOT / "tests/package/store_of_version_1_2.csv").read_text()
+    store.write_text(earlier)
+    measure = loaded(tmp_path / "mine.py", EARLIER[kind])
+    measure.__name__ = kind
+    if kind == "unproven":
+        with pytest.warns(UserWarning, match="adopt them"):
+            assert widths(measure, store).attrs["computed"] == 2
+        assert store.read_text().startswith(earlier)
+        store.write_text(re.sub("unproven@[^:]*", identity(measure), earlier))
+    assert widths(measure, store).attrs["computed"] == 0
+    assert_frame_equal(widths(measure, store), widths(measure))

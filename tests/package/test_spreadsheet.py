@@ -22,6 +22,8 @@ EDITS = {
     "CRLF": lambda text: text.replace(b"\n", b"\r\n"),
     "CR": lambda text: text.replace(b"\n", b"\r"),
     "capitals": lambda text: text.replace(b"True", b"TRUE").replace(b"10000000.0", b"1.00E+07"),
+    "German": lambda text: resaved(sep=";", decimal=",")(text).replace(b"True", b"WAHR"),
+    "French": lambda text: text.replace(b"True", b"VRAI"),
     "thousands": lambda text: text.replace(b"10000000.0", b'"10,000,000"'),
     "blank rows": lambda text: text.replace(b"\n", b"\n,,,,\n\n"),
     "no last line break": lambda text: text.rstrip(),
@@ -55,6 +57,13 @@ def test_a_store_saved_again(store, edit):
     assert store.read_bytes().startswith(edited)
 
 
+@pytest.mark.parametrize("word", ["FALSCH", "FAUX", "FALSO", "ЛОЖЬ"])
+def test_false_in_another_language(store, word):
+    times(2, store=store, max_time=1)
+    store.write_bytes(store.read_bytes().replace(b"False", word.encode()))
+    assert times(2, store=store, max_time=1).reached.tolist() == [False, False]
+
+
 def test_notes_stay_with_their_runs_when_rows_are_replaced_and_sorted(store):
     times(3, store=store, max_time=1)
     rows = pd.read_csv(store)
@@ -68,7 +77,7 @@ def test_notes_stay_with_their_runs_when_rows_are_replaced_and_sorted(store):
 @pytest.mark.parametrize(
     "edit, cause",
     [
-        (lambda text: text.replace(b"True", b"WAHR"), "line 2 has reached = 'WAHR'"),
+        (lambda text: text.replace(b"True", b"maybe"), "line 2 has reached = 'maybe'"),
         (lambda text: text.replace(b"oscsim-2", b"oscsim-3"), "format 'oscsim-3"),
         (resaved(lambda table: table.assign(format="")), "line 2 has format ''"),
         (lambda text: b"my,own\n1,2\n", "no line is a header"),

@@ -1,6 +1,7 @@
 """A store never loses, changes or mixes up a row."""
 
 import errno
+import itertools
 import os
 import subprocess
 import sys
@@ -113,6 +114,61 @@ def test_what_cannot_come_back_is_refused(store):
     assert not store.read_bytes()
 
 
+@pytest.mark.parametrize("name", ["runs.csv.gz", "runs.ZIP", "runs.xlsx"])
+def test_a_name_that_promises_another_format_is_refused_unless_it_is_in_use(store, name):
+    with pytest.raises(ValueError, match="end its name in .csv"):
+        times(1, store=store.with_name(name))
+    times(1, store=store)
+    assert times(2, store=store.rename(store.with_name(name))).attrs["computed"] == 1
+
+
+@pytest.mark.parametrize("name", ["a:b", "a:12345678", "a, b;", "a~b+c"])
+def test_a_measure_may_have_any_name(store, name):
+    Store(store, {"realization": int}, ["realization"], name).add({"realization": 0})
+    assert len(Store(store, {"realization": int}, ["realization"], name).rows) == 1
+    assert not Store(store, {"realization": int}, ["realization"], "a").rows
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("text", ["=A1", "+A1", "-A1", "@A1"])
+def test_text_is_not_written_as_a_formula(store, text):
+    columns, row = {"realization": int, "note": str}, {"realization": 0, "note": text}
+    Store(store, columns, ["realization"]).add(row)
+    [cell] = pd.read_csv(store).note
+    assert cell.startswith("\\x")
+    for spelling in cell, text:  # the second is that of earlier releases
+        store.write_text(store.read_text().replace(cell, spelling))
+        assert list(Store(store, columns, ["realization"]).rows.values()) == [row]
+
+
+@pytest.mark.parametrize("owner, action", [(os, "replace"), (Path, "open")])
+def test_a_file_that_is_open_elsewhere_for_a_moment(store, monkeypatch, owner, action):
+    store.write_text("format,realization\n")  # in this order, each row replaces the file
+    allowed, is_denied = getattr(owner, action), itertools.cycle([True, True, False])
+
+    def as_on_windows(*arguments, **options):
+        if store in arguments and next(is_denied):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return allowed(*arguments, **options)
+
+    monkeypatch.setattr(owner, action, as_on_windows)
+    Store(store, {"realization": int}, ["realization"]).add({"realization": 7})
+    assert pd.read_csv(store).realization.tolist() == [7]
+
+
+def test_writers_that_take_turns_read_each_row_once(store, monkeypatch):
+    writers = [Store(store, {"realization": int}, ["realization"]) for _ in range(2)]
+    read, lines = Store._read, []
+    monkeypatch.setattr(Store, "_read", lambda self, line: lines.append(line) or read(self, line))
+    for index in range(20):
+        writers[index % 2].add({"realization": 19 - index})
+    assert len(lines) == 19
+    writers[0].sort()
+    writers[1].add({"realization": 20})
+    writers[1].sort()
+    assert pd.read_csv(store).realization.tolist() == list(range(21))
+
+
 def test_lost_digits_are_reported_and_a_changed_setting_is_not_used(store):
     exact = times(2, energy=-2.63, store=store)
     rows = pd.read_csv(store)
@@ -155,15 +211,15 @@ def test_raising_max_time_rewrites_the_file_once(store, monkeypatch, with_notes)
     if with_notes:
         pd.read_csv(store).assign(note="mine").to_csv(store, index=False)
     calls = []
-    for name in "_load", "_rewrite":
+    for name in "_begin", "_rewrite":
 
         def counted(*arguments, name=name, method=getattr(Store, name)):  # noqa: B008
             calls.append(name)
-            method(*arguments)
+            return method(*arguments)
 
         monkeypatch.setattr(Store, name, counted)
     assert times(20, store=store, max_time=2).attrs["computed"] == 20
-    assert calls == ["_load", "_load", "_rewrite"]
+    assert calls == ["_begin", "_rewrite"]
     assert pd.read_csv(store).max_time.tolist() == [2] * 20
 
 
