@@ -28,7 +28,7 @@ def shell() -> Any:
     return sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
 
 
-def _statements(cell: str) -> list[ast.stmt]:
+def statements(cell: str) -> list[ast.stmt]:
     try:
         return ast.parse(cell).body
     except SyntaxError:  # a reader's slip, which never ran
@@ -39,7 +39,7 @@ def _annotated(cell: str, namespace: dict[str, Any]) -> dict[str, Any]:
     """The variables that a cell annotates, with their types: None for one that is not in KINDS."""
     return {
         statement.target.id: KINDS.get(ast.unparse(statement.annotation))
-        for statement in _statements(cell)
+        for statement in statements(cell)
         if isinstance(statement, ast.AnnAssign)
         and isinstance(statement.target, ast.Name)
         and statement.target.id in namespace
@@ -48,13 +48,12 @@ def _annotated(cell: str, namespace: dict[str, Any]) -> dict[str, Any]:
 
 def _injected(cell: str) -> list[str]:
     """The names that a cell sets, if it is papermill's: its comment, then plain assignments."""
-    statements = _statements(cell) if cell.startswith(PAPERMILL_COMMENT) else []
-    names = []
-    for statement in statements:
-        if not isinstance(statement, ast.Assign) or not isinstance(statement.targets[0], ast.Name):
-            return []
-        names.append(statement.targets[0].id)
-    return [name for name in names if not name.startswith(PAPERMILL_PREFIX)]
+    found = statements(cell) if cell.startswith(PAPERMILL_COMMENT) else []
+    targets = [one.targets[0] for one in found if isinstance(one, ast.Assign)]
+    names = [one.id for one in targets if isinstance(one, ast.Name)]
+    return [
+        name for name in names if len(names) == len(found) and not name.startswith(PAPERMILL_PREFIX)
+    ]
 
 
 def _parameters_cell(cells: list[str], annotated: list[dict[str, Any]]) -> int:

@@ -1,90 +1,89 @@
-"""Which values of the parameters lie behind each variable, in whatever order the cells were run.
+"""Whether the parameters kept their values while the results were made, in any order of cells.
 
-A cell passes the parameters that it reads, and those behind the variables that it reads, on to the
-variables that it assigns. So a record can name the values that gave its results.
+The values are compared after each cell. A variable remembers those under which it was made, so that
+one that is left over from an earlier setting cannot pass for a new result.
 """
 
-import dis
+import ast
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
-from copy import copy
-from types import CodeType
+from collections.abc import Mapping
+from copy import deepcopy
+from inspect import ismodule
 from typing import Any
 
 import numpy as np
 
-from .cells import shell
+from .cells import shell, statements
 
 Used = dict[tuple[str, str], Any]  # from a parameter's name and its value's repr to that value
-TIMER = re.compile(r"%%?time\b *")  # this magic would hide the code that follows it
-READS = ("LOAD_NAME", "LOAD_GLOBAL")
+TIMER = re.compile(r"^%%(time|prun|capture)\b.*|%time\b *")  # these hide the code that follows
+READS = ("LOAD_NAME", "LOAD_GLOBAL")  # kept only because it was released
+
+
+def _names(node: ast.AST, how: type) -> set[str]:
+    """The notebook's variables that some code loads, or stores."""
+    if isinstance(node, ast.Name):
+        return {node.id} if isinstance(node.ctx, how) else set()
+    found = {name for child in ast.iter_child_nodes(node) for name in _names(child, how)}
+    if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda) or hasattr(node, "generators"):
+        own = [one for one in ast.walk(node) if not isinstance(getattr(one, "ctx", 0), ast.Load)]
+        found -= {getattr(one, "id", getattr(one, "arg", "")) for one in own}
+    return found
 
 
 class Origins:
     """Follows the cells of a notebook, from the one that cleans its parameters."""
 
     def __init__(self) -> None:
-        self.parameters: dict[str, Any] = {}  # as a cell last read them
-        self.behind: dict[str, Used] = {}  # for each variable
+        self.parameters: dict[str, Any] = {}
+        self.made: dict[str, tuple[int, Used]] = {}  # each variable's id, and the values it had
 
     def follow(self, namespace: dict[str, Any], parameters: dict[str, Any]) -> None:
-        self.namespace, self.parameters = namespace, parameters
+        self.namespace, self.parameters, self.is_cleaning = namespace, parameters, True
+        self.used = self._now()  # and, in time, all the values since
         if shell():
             shell().events.register("post_run_cell", self._after_cell)
 
-    def _steps(self, code: CodeType, callers: tuple[Any, ...] = ()) -> Iterator[dis.Instruction]:
-        """A cell's instructions, with those of the notebook's functions where it names them."""
-        for step in dis.get_instructions(code):
-            yield step
-            if isinstance(step.argval, CodeType) and (callers or step.argval.co_name[0] == "<"):
-                yield from self._steps(step.argval, callers)  # a comprehension or a lambda
-            named: Any = self.namespace.get(step.argval) if step.opname in READS else None
-            if getattr(named, "__globals__", None) is self.namespace and named not in callers:
-                yield from self._steps(named.__code__, (*callers, named))
+    def _now(self) -> Used:
+        values = {name: self.namespace.get(name) for name in self.parameters}
+        return {(name, repr(value)): deepcopy(value) for name, value in values.items()}
 
-    def _trace(self, cell: str) -> tuple[Used, set[str]]:
-        """The values that a cell rests on, and the variables that it assigns."""
-        used: Used = {}
-        read, assigned = set(), set()
-        for step in self._steps(compile(shell().transform_cell(TIMER.sub("", cell)), "", "exec")):
-            name = step.argval
-            if step.opname == "STORE_NAME":
-                assigned.add(name)
-                if name in read:  # the value that the cell read is gone
-                    used[name, ""] = "its value before a cell changed it"
-            elif step.opname in READS and name in self.parameters and name in self.namespace:
-                read.add(name)
-                value = self.parameters[name] = copy(self.namespace[name])
-                used[name, repr(value)] = value
-            elif step.opname in READS and name not in assigned:
-                used |= self.behind.get(name, {})
-        return used, assigned
+    def _note(self, cell: str) -> set[str]:
+        """Add the values behind the older variables that a cell reads. Returns those it assigns."""
+        read, assigned = set[str](), set[str]()
+        for one in statements(shell().transform_cell(TIMER.sub("", cell))):
+            loads, stores = _names(one, ast.Load), _names(one, ast.Store)
+            older = loads - assigned - (stores if hasattr(one, "body") else set())
+            for name in older & self.made.keys() - self.parameters.keys():
+                self.used |= self.made[name][1]
+            read, assigned = read | loads, assigned | stores
+            for name in stores & read & self.parameters.keys() if not self.is_cleaning else ():
+                self.used[name, ""] = "its value in the middle of a cell"
+        return assigned
 
     def _after_cell(self, result: Any) -> None:
-        with suppress(SyntaxError):  # a reader's slip, which never ran
-            used, assigned = self._trace(result.info.raw_cell)
-            for name in assigned:  # a cell that failed may have left the old value
-                self.behind[name] = used if result.success else used | self.behind.get(name, {})
+        assigned, now = self._note(cell := result.info.raw_cell), self._now()
+        for name, value in self.namespace.items():
+            if self.made.get(name, [0])[0] != id(value) or (result.success and name in assigned):
+                is_import = name not in assigned and re.search(rf"import [\w, ]*\b{name}\b", cell)
+                is_code = is_import or callable(value) or ismodule(value)
+                self.made[name] = id(value), {} if is_code else now
+        self.used, self.is_cleaning = self.used | now, False
 
     def as_run(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        """The parameters, with the values that the running cell rests on."""
-        if parameters is not self.parameters:
-            return dict(parameters)
-        if shell():
-            used, _ = self._trace(shell().history_manager.input_hist_raw[-1])
-            pairs = [(name, value) for (name, _), value in used.items() if name in parameters]
-        else:  # in a script we cannot tell what came before a change
-            pairs = [*parameters.items(), *((name, self.namespace[name]) for name in parameters)]
-        run = dict(pairs)
-        for name, value in pairs:
-            one, other = np.array(value, object).tolist(), np.array(run[name], object).tolist()
-            if repr(one) != repr(other) and one != other:  # -2 is -2.0, and NaN is NaN
-                raise ValueError(
-                    f"these results mix {name} = {value} with {name} = {run[name]}. Set {name} "
-                    "above the line that calls `clean`, and run everything again from there."
-                )
-        return dict(parameters) | run
+        """The parameters, if they had no other values while the results were made."""
+        if parameters is self.parameters:
+            if shell():
+                self._note(shell().history_manager.input_hist_raw[-1])
+            for (name, _), value in (self.used | self._now()).items():
+                now = self.namespace.get(name) if name in parameters else value
+                one, other = np.array(value, object).tolist(), np.array(now, object).tolist()
+                if repr(one) != repr(other) and one != other:  # -2 is -2.0, and NaN is NaN
+                    raise ValueError(
+                        f"these results mix {name} = {value} with {name} = {now}. Set {name} "
+                        "above the line that calls `clean`, and run everything again from there."
+                    )
+        return dict(parameters)
 
 
 origins = Origins()

@@ -1,11 +1,8 @@
 """A record names the values that gave its results, whatever a reader does in a live kernel."""
 
-import itertools
 import json
 
-import papermill
 import pytest
-from conftest import NOTEBOOKS
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
@@ -38,21 +35,21 @@ def record_after(monkeypatch):
     InteractiveShell.clear_instance()
 
 
+AGAIN = [DECLARE.replace("-2", "-3"), CLEAN]
+
+
 @pytest.mark.parametrize(
     "cells, energy",
     [
-        ([DECLARE, CLEAN, COLDER, PHYSICS, MEAN], -3),
-        ([DECLARE, CLEAN, f"{COLDER}\n{PHYSICS}", MEAN], -3),
-        ([*PAGE, COLDER, PHYSICS, MEAN], -3),
-        ([*PAGE, COLDER, f"%%time\n{PHYSICS}", f"%time {MEAN}"], -3),
-        ([*PAGE, DECLARE.replace("-2", "-3"), PHYSICS, MEAN], -3),
-        ([*PAGE, COLDER, PHYSICS, CLEAN, PHYSICS, MEAN], -3),
-        ([*PAGE, COLDER], -2),
-        ([*PAGE, COLDER, "print(energy)", "a slip ("], -2),
-        ([*PAGE, COLDER, "runs = runs[:]", MEAN], -2),
-        ([*PAGE, DECLARE.replace("-2", "-3"), CLEAN, MEAN], -2),
+        ([*PAGE, "a slip (", "print(runs)"], -2),
         ([*PAGE, DECLARE, PHYSICS], -2),
-        ([*PAGE, "times.append(9)"], -2),
+        ([*PAGE, "energies = [energy for energy in times]", "def own(): energy = 1; energy"], -2),
+        ([*PAGE, *AGAIN, PHYSICS, MEAN], -3),
+        ([*PAGE, "spare = [1]", *AGAIN, f"%%time\n{PHYSICS}", f"%time {MEAN}"], -3),
+        ([*PAGE, "size = 1", *AGAIN, "size = 1\n[size]", "[runs for runs in []]", *PAGE[2:]], -3),
+        ([*PAGE, "from math import pi", *AGAIN, "pi", PHYSICS, MEAN], -3),
+        ([*PAGE, COLDER, PHYSICS, CLEAN, PHYSICS, MEAN], -3),
+        ([*PAGE, "\n".join([*AGAIN, PHYSICS, MEAN])], -3),
     ],
 )
 def test_the_record_names_what_was_run(record_after, cells, energy):
@@ -61,23 +58,38 @@ def test_the_record_names_what_was_run(record_after, cells, energy):
     assert (record["first"], record["mean"]) == (energy, 1.5 * energy)
 
 
-def test_a_store_that_was_named_too_late_is_not_recorded(record_after):
-    assert record_after(DECLARE, CLEAN, "store = 'mine'", PHYSICS, MEAN)["store"] == "book"
-
-
 @pytest.mark.parametrize(
     "cells",
     [
+        [COLDER],
         [COLDER, PHYSICS],
+        [COLDER, PHYSICS, "energy = -2", MEAN],
         [COLDER, CLEAN, PHYSICS],
-        [COLDER, f"1 / 0\n{PHYSICS}", MEAN],
+        [*AGAIN, MEAN, PHYSICS],
+        [*AGAIN, "runs = runs[:]", MEAN],
+        [*AGAIN, f"1 / 0\n{PHYSICS}", MEAN],
         ["times[0] = 5", PHYSICS],
+        ["store = 'mine'", PHYSICS, MEAN],
         [f"saved = energy\n{COLDER}\n{PHYSICS}\nenergy = saved", MEAN],
+        [f"import asyncio\n{COLDER}\nawait asyncio.sleep(0)\n{PHYSICS}", MEAN],
+        [f"%%prun -q\n{COLDER}\n{PHYSICS}", MEAN],
+        [f"def cool():\n    global energy\n    {COLDER}", "cool()", PHYSICS, MEAN],
+        ["globals().update(energy=-3)", PHYSICS, MEAN],
     ],
 )
 def test_results_of_mixed_or_unknown_settings_make_no_record(record_after, cells):
-    with pytest.raises(ValueError, match="mix (energy|times) = .* run everything again"):
+    with pytest.raises(ValueError, match="mix (energy|times|store) = .* run everything again"):
         record_after(*PAGE, *cells)
+
+
+def test_a_chapter_that_a_magic_ran_is_followed_too(record_after, tmp_path):
+    nbformat = pytest.importorskip("nbformat")
+    cells = [nbformat.v4.new_code_cell(cell) for cell in PAGE]
+    path = tmp_path / "page.ipynb"
+    path.write_text(json.dumps(nbformat.v4.new_notebook(cells=cells)))
+    assert record_after(f"%run {path.as_posix()}")["energy"] == -2
+    with pytest.raises(ValueError, match="mix energy = -2.0 with energy = -3"):
+        record_after(COLDER)
 
 
 def test_a_script_that_changes_a_parameter_makes_no_record():
@@ -88,20 +100,15 @@ def test_a_script_that_changes_a_parameter_makes_no_record():
         nb.record(parameters)
 
 
-def test_any_chapter_may_follow_any_other_in_one_kernel():
-    openings, names = {}, {}
-    for name, path in NOTEBOOKS.items():
-        cells = [one for one in json.loads(path.read_bytes())["cells"] if "outputs" in one]
-        tagged = ["parameters" in cell["metadata"].get("tags", []) for cell in cells]
-        openings[name] = ["".join(cell["source"]) for cell in cells[: tagged.index(True) + 1]]
-        names[name] = dict.fromkeys(papermill.inspect_notebook(str(path)))
-
-    def declared(*chapters, cells):
-        variables = {name: None for chapter in chapters for name in names[chapter]}
-        return declarations(variables | {"In": cells})[0]
-
-    for first, second in itertools.permutations(NOTEBOOKS, 2):
-        both = declared(first, second, cells=openings[first] + openings[second])
-        assert both == declared(second, cells=openings[second]), (first, second)
-    without_imports = openings["fig04"] + openings["fig01"][-1:]
-    assert declared("fig04", "fig01", cells=without_imports)["particles"] == list[int]
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["import oscsim", "energy: float = -1\nseed: int = 0"],
+        ["import oscsim", "size: int = 1\nseed: int = 0"],
+        ["energy: list[float] = [-1]\nstore: str = ''"],
+    ],
+)
+def test_a_chapter_with_fewer_parameters_may_follow_in_one_kernel(cells):
+    variables = dict.fromkeys(["energy", "times", "store", "seed", "size"])
+    alone = declarations(variables | {"In": cells})
+    assert declarations(variables | {"In": ["import oscsim", *PAGE, *cells]}) == alone
