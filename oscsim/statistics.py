@@ -1,8 +1,11 @@
 """Estimates with 95% intervals, which allow for the skew of lifetimes."""
 
+import inspect
 import math
 import sys
-from collections.abc import Callable, Sequence
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,18 +15,20 @@ from numpy.typing import ArrayLike
 from scipy import stats
 from scipy.integrate import cumulative_trapezoid
 
-from ._support.checks import numbers
+from ._support.checks import MAX_VALUES, at_most, numbers
 from .equilibria import Equilibrium
 from .state import State
 from .units import Array
 
 RESAMPLES = 1000  # for a bootstrap; its interval then wobbles by about 2% of its width
+AT_ONCE = 2_000_000  # resampled runs in memory, which take 60 MB
 TAIL = 0.025  # the chance that the truth lies beyond one end of an interval
 CAUTION = 10  # runs; so few miss more often than their resamples do, and get half the TAIL
 FEWEST = 3  # runs for a bootstrap
 ROUND_OFF = 1e-9  # relative; a smaller scatter is none
 LONGEST_IN_FULL = 1e9  # larger numbers are printed with an exponent
 CUMULATIVE_POINTS = 4001  # for an equilibrium's cumulative mass; the error is below 1e-4
+NO_UPPER_LIMIT = "runs were cut off, so this would not be even a lower limit; raise max_time"
 
 
 def _printable(text: str) -> str:
@@ -62,6 +67,8 @@ class Estimate:
         return _printable(f"≥ {text}") if self.cut_off else text
 
     def __truediv__(self, unit: float) -> "Estimate":
+        if self.cut_off and unit < 0:
+            raise ValueError(NO_UPPER_LIMIT)
         low, high = sorted([self.low / unit, self.high / unit])
         return replace(self, value=self.value / unit, low=low, high=high)
 
@@ -70,8 +77,10 @@ class Estimate:
 
         The relative errors that would lower it add in quadrature, as do those that would raise it.
         """
-        value = self.value / other.value
-        top, bottom = self / self.value, other / other.value
+        if other.cut_off:
+            raise ValueError(NO_UPPER_LIMIT)
+        value = (self / other.value).value
+        top, bottom = replace(self, cut_off=False) / self.value, other / other.value
         if top.low > 0 and bottom.low > 0:  # as logarithms, so that the ratio keeps its sign
             below = math.hypot(math.log(top.low), math.log(bottom.high))
             above = math.hypot(math.log(top.high), math.log(bottom.low))
@@ -89,8 +98,28 @@ class Estimate:
 
     def inverse(self) -> "Estimate":
         """The reciprocal of a quantity that cannot be negative, from runs that all ended."""
+        if self.cut_off:
+            raise ValueError(NO_UPPER_LIMIT)
         value, high, low = (1 / x if x > 0 else math.inf for x in (self.value, self.low, self.high))
         return Estimate(value, low, high)
+
+
+def _sample(values: Any, infinite: bool = False) -> Array:
+    """A value for each run. None may be missing, and only if so stated may some be `infinite`."""
+    at_most("a sample", values, MAX_VALUES)
+    sample: Array = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    if sample.ndim != 1:
+        raise ValueError(f"a sample must have one value for each run, not the shape {sample.shape}")
+    if not sample.size or np.isnan(sample).any() or not (infinite or np.isfinite(sample).all()):
+        raise ValueError("an estimate needs at least one run in each sample, and finite values")
+    return sample
+
+
+def warn_if_pooled(runs: pd.DataFrame) -> None:
+    """Warn if a table holds runs of both the mesh and the exact model."""
+    if "engine" in runs and (runs.engine == "mesh").nunique() > 1:
+        message = "this pools runs on the mesh with exact ones; select on `engine` first"
+        warnings.warn(message, stacklevel=3)
 
 
 def _term(runs: Array, log: bool) -> tuple[Array, Array]:
@@ -103,6 +132,13 @@ def _term(runs: Array, log: bool) -> tuple[Array, Array]:
     return (np.log(value), variance / value**2) if log else (value, variance)
 
 
+def _resampled(runs: Array, log: bool, random: np.random.Generator) -> Iterator[Any]:
+    """The `_term` of each resample, for as many at a time as `AT_ONCE` allows."""
+    size = runs.shape[1]
+    for batch in np.array_split(range(RESAMPLES), min(RESAMPLES, 1 + RESAMPLES * size // AT_ONCE)):
+        yield _term(runs[:, random.choice(size, (batch.size, size))], log)
+
+
 def combination(groups: Sequence[Any], factors: ArrayLike, log: bool = False) -> Estimate:
     """Σ factor × mean, or Σ factor × ln(mean), over independent groups of runs.
 
@@ -111,9 +147,9 @@ def combination(groups: Sequence[Any], factors: ArrayLike, log: bool = False) ->
     sample can miss. One that lacks the rare long runs has a low mean and a small error too.
     """
     pairs = [one if isinstance(one, tuple) else (one, np.ones(len(one))) for one in groups]
+    if any(len(pair) != 2 or len(_sample(pair[0])) != len(_sample(pair[1])) for pair in pairs):
+        raise ValueError("a sample that is a tuple must be (totals, weights), of equal length")
     data = [np.array(pair, dtype=float) for pair in pairs]
-    if not all(runs.size and np.isfinite(runs).all() for runs in data):
-        raise ValueError("an estimate needs at least one run in each sample, and finite values")
     if log and min(runs.min() for runs in data) <= 0:
         raise ValueError("a logarithm needs values above 0")
     factors, sizes = np.asarray(factors, dtype=float), np.array([runs.shape[1] for runs in data])
@@ -124,8 +160,7 @@ def combination(groups: Sequence[Any], factors: ArrayLike, log: bool = False) ->
     if error <= ROUND_OFF * abs(value):
         return Estimate(value, value, value)
     random = np.random.default_rng(0)
-    resamples = (runs[:, random.choice(runs.shape[1], (RESAMPLES, runs.shape[1]))] for runs in data)
-    resampled = np.array([_term(runs, log) for runs in resamples])
+    resampled = np.array([np.hstack([*_resampled(runs, log, random)]) for runs in data])
     values, errors = factors @ resampled[:, 0], np.sqrt(factors**2 @ resampled[:, 1])
     varied = errors > ROUND_OFF * error  # a resample of equal runs has no error to count in
     freedom = error**4 / np.sum((factors**2 * variances) ** 2 / (sizes - 1))  # Welch's degrees
@@ -150,10 +185,11 @@ def bootstrap(statistic: Callable[..., Any], *samples: ArrayLike, paired: bool =
     `np.mean` gets the interval of `combination`. Any other statistic gets percentiles, which suit
     a median but are too narrow for the moments of a few skewed runs.
     """
-    data = [np.asarray(sample, dtype=float) for sample in samples]
-    fewest = min(map(len, data))
-    if fewest == 0:
-        raise ValueError("an estimate needs at least one run in each sample")
+    data = [_sample(sample, infinite=True) for sample in samples]
+    fewest, most = min(map(len, data)), max(map(len, data))
+    with suppress(ValueError):  # which a function with no signature raises
+        if "axis" in list(inspect.signature(statistic).parameters)[: len(data)]:
+            raise TypeError(f"this statistic takes fewer than {len(data)} samples; pass your own")
     if statistic is np.mean:
         return ratio(data[0], np.ones(fewest))
     value = float(statistic(*data))
@@ -161,34 +197,51 @@ def bootstrap(statistic: Callable[..., Any], *samples: ArrayLike, paired: bool =
         return Estimate(value, -math.inf, math.inf)
     level = 1 - 2 * stats.norm.sf(stats.t.isf(TAIL, fewest - 1))  # as wide as Student's interval
     options = {"n_resamples": RESAMPLES, "method": "percentile", "paired": paired, "rng": 0}
-    found = stats.bootstrap(data, statistic, confidence_level=level, **options)
+    batch = max(AT_ONCE // most, 1)
+    found = stats.bootstrap(data, statistic, confidence_level=level, batch=batch, **options)
     low, high = found.confidence_interval
+    if np.isnan([value, low, high]).any() and any(np.isinf(sample).any() for sample in data):
+        raise ValueError("too many values are infinite for this statistic and its interval")
     return Estimate(value, float(low), float(high))
+
+
+def _flags(flags: Any) -> np.ndarray:
+    values = numbers("flags, none of which may be missing,", flags)
+    if not values.size or not np.isin(values, (0, 1)).all():
+        raise ValueError("there must be at least one flag, and each must be True or False")
+    return values == 1
 
 
 def fraction(flags: ArrayLike) -> Estimate:
     """The fraction that is true, with Wilson's interval."""
-    test = stats.binomtest(int(np.count_nonzero(flags)), np.size(flags))
+    true = _flags(flags)
+    test = stats.binomtest(int(true.sum()), true.size)
     low, high = test.proportion_ci(method="wilson")
     return Estimate(test.statistic, float(low), float(high))
 
 
 def mean_time(runs: pd.DataFrame) -> Estimate:
     """The mean transition time. A run that was cut off counts at `max_time`."""
-    return replace(bootstrap(np.mean, runs.time), cut_off=not runs.reached.all())
+    warn_if_pooled(runs)
+    return replace(bootstrap(np.mean, runs.time), cut_off=not _flags(runs.reached).all())
 
 
-def controlled_mean(times: ArrayLike, predicted: ArrayLike, population: ArrayLike) -> Estimate:
+def controlled_mean(times: Any, predicted: ArrayLike, population: ArrayLike) -> Estimate:
     """The mean time of a few runs, corrected for how lucky their initial states were.
 
     `predicted` is a model's time for each of the runs, and `population` is its time for many more
     initial states. The estimate is ⟨population⟩ Σ times / Σ predicted, so any constant factor by
-    which the model errs cancels.
+    which the model errs cancels. Predictions that come as [state, path] are averaged over paths.
+    In place of `times`, pass the table of runs to get the mark of any that were cut off.
     """
+    cut_off = False
+    if isinstance(times, pd.DataFrame):
+        times, cut_off = times.time, mean_time(times).cut_off
     given = [numbers("times", values, 0) for values in (times, predicted, population)]
+    given[1:] = [one.mean(axis=1) if one.ndim == 2 else one for one in given[1:]]
     if given[0].shape != given[1].shape or not all(t.size >= FEWEST and t.any() for t in given):
         raise ValueError(f"this needs {FEWEST} runs or more, each with its prediction, not all 0")
-    return ratio(times, predicted).over(bootstrap(np.mean, population).inverse())
+    return replace(ratio(*given[:2]).over(bootstrap(np.mean, given[2]).inverse()), cut_off=cut_off)
 
 
 def spread(values: Array, axis: int = -1) -> Array:
@@ -201,13 +254,15 @@ def slope(runs: pd.DataFrame, against: ArrayLike, log: bool = False) -> Estimate
 
     Runs that were cut off make it a lower limit, provided that they lie at the upper end.
     """
-    groups = {x: times for x, times in runs.time.groupby(np.asarray(against))}
+    warn_if_pooled(runs)
+    against, reached = numbers("against", against), _flags(runs.reached)
+    groups = {x: times for x, times in runs.time.groupby(against)}
     middle = np.mean(list(groups))
-    if len(groups) < 2 or not runs.reached[np.asarray(against) < middle].all():
+    if len(groups) < 2 or not reached[against < middle].all():
         raise ValueError("a slope needs two settings or more, and no run cut off in the lower half")
     offsets = np.array(list(groups)) - middle
     found = combination(list(groups.values()), offsets / (offsets @ offsets), log)
-    return replace(found, cut_off=not runs.reached.all())
+    return replace(found, cut_off=not reached.all())
 
 
 def log_slope(runs: pd.DataFrame, against: ArrayLike) -> Estimate:

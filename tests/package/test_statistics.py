@@ -1,12 +1,14 @@
 import io
 import math
 import sys
+import tracemalloc
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from conftest import code_blocks
 from pytest import approx
 from scipy import stats
 
@@ -123,6 +125,73 @@ def test_a_slope_with_runs_cut_off_is_a_lower_limit_or_is_refused():
     assert str(statistics.log_slope(runs, against)) == "≥ 2 (2 to 2)"
     with pytest.raises(ValueError, match="cut off"):
         statistics.log_slope(runs, -against)
+
+
+RUNS = pd.DataFrame({"time": [1.0, 2, 4, 3, 5, 9], "reached": True, "engine": "auto"})
+AGAINST = [0, 0, 0, 1, 1, 1]
+OF_TABLES = {
+    "mean": statistics.mean_time,
+    "slope": lambda runs: statistics.slope(runs, AGAINST),
+    "log slope": lambda runs: statistics.log_slope(runs, AGAINST),
+    "controlled": lambda runs: statistics.controlled_mean(runs, np.ones((6, 2)), np.ones((9, 2))),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("statistic", OF_TABLES.values(), ids=OF_TABLES)
+def test_a_statistic_of_a_table_heeds_its_engines_and_cut_offs(statistic):
+    assert not statistic(RUNS.assign(engine=["auto", "heap"] * 3)).cut_off
+    assert statistic(RUNS.assign(engine="mesh", reached=RUNS.time < 9)).cut_off
+    with pytest.warns(UserWarning, match="mesh with exact"):
+        statistic(RUNS.assign(engine=["auto", "mesh"] * 3))
+    with pytest.raises(ValueError, match="missing"):
+        statistic(RUNS.assign(reached=[True] * 5 + [None]))
+
+
+@pytest.mark.parametrize(
+    "call, message",
+    [
+        (lambda: statistics.bootstrap(np.mean, [1, 2, 3], [4, 5, 6]), "fewer than 2 samples"),
+        (lambda: statistics.bootstrap(np.median, [1, 2, 3], [4, 5, 6]), "fewer than 2 samples"),
+        (lambda: statistics.bootstrap(np.median, [1, 2, 3, math.nan]), "finite"),
+        (lambda: statistics.bootstrap(np.std, [1, 2, 3, math.inf]), "infinite"),
+        (lambda: statistics.bootstrap(np.median, np.ones((4, 2))), "one value for each run"),
+        (lambda: mean(np.ma.array([1, 2, 3, 99], mask=[0, 0, 0, 1])), "finite"),
+        (lambda: statistics.ratio([1, 2, 3], [1, 2]), "equal length"),
+        (lambda: statistics.fraction([True, math.nan]), "missing"),
+        (lambda: statistics.fraction(pd.array([True, None])), "missing"),
+        (lambda: statistics.fraction([0.5, 2]), "True or False"),
+        (lambda: statistics.slope(RUNS, [0, 0, 0, 1, 1, math.nan]), "finite"),
+        (lambda: Estimate(2, 1, 3, True).inverse(), "cut off"),
+        (lambda: Estimate(2, 1, 3).over(Estimate(2, 1, 3, True)), "cut off"),
+        (lambda: Estimate(2, 1, 3, True) / -1, "cut off"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_what_would_give_a_wrong_estimate_is_refused(call, message):
+    with pytest.raises((ValueError, TypeError), match=message):
+        call()
+
+
+@pytest.mark.parametrize("statistic", [np.mean, np.std])
+def test_resamples_come_in_batches_that_change_nothing(statistic, monkeypatch):
+    sample = np.random.default_rng(0).exponential(size=1001)
+    at_once = statistics.bootstrap(statistic, sample)
+    monkeypatch.setattr(statistics, "AT_ONCE", 20_000)
+    tracemalloc.start()
+    found = statistics.bootstrap(statistic, sample)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert [found.low, found.high] == approx([at_once.low, at_once.high], rel=1e-12)
+    assert peak < 2e6  # the indices of all resamples would take 8 MB
+
+
+def test_the_manuals_controlled_mean_runs():
+    blocks = code_blocks("book/manual/ensembles.md", "python")
+    [recipe] = [block for block in blocks if "controlled_mean" in block]
+    exec(recipe, space := {})
+    luck = space["population"].mean() / space["predicted"].mean()
+    assert space["mean"].value == approx(space["runs"].time.mean() * luck)
 
 
 def controlled(runs, shape):
