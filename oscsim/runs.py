@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._support.checks import MAX_VALUES, choice, listed, number
+from ._support.checks import MAX_LISTED, MAX_VALUES, choice, listed, number
 from ._support.progress import progress
 from ._support.threads import interruptibly
 from .engines import ENGINES, grid
@@ -24,12 +24,11 @@ def _checked(state: State, times: ArrayLike, keep_sheets: bool = False) -> list[
     """The times as a list, if they lie ahead and what is kept at them fits in memory."""
     if getattr(times, "ndim", 1) > 1:
         raise ValueError(f"times must be a flat sequence, not of shape {np.shape(times)}")
-    when = listed("times", times)
-    if keep_sheets and len(when) * state.x.size > MAX_VALUES:
-        raise ValueError(
-            f"{state.x.size:,} sheets at {len(when):,} times would not fit in memory. Their "
-            f"product must be at most {MAX_VALUES:,}; ask for fewer times in one call"
-        )
+    name, most = "times", MAX_LISTED
+    if keep_sheets and most * state.x.size > MAX_VALUES:
+        name = f"to keep at most {MAX_VALUES:,} sheets in memory, {state.x.size:,} at each, times"
+        most = MAX_VALUES // state.x.size
+    when = listed(name, times, most)
     earliest = state.time * (1 - ROUND_OFF)  # three steps of 0.1 end a little after 0.3
     return [number("a time on the state's clock", time, earliest, MAX_TIME) for time in when]
 
@@ -83,7 +82,7 @@ def _observe(
 
 def _states(state: State, times: list[float], engine: str, refine: float) -> list[State]:
     states = [state] * len(times)
-    first_energy = grid.first_energy(state) if engine == "mesh" else None
+    first_energy = grid.first_energy(state) if choice("engine", engine, ENGINES) == "mesh" else None
 
     def record(i: int, sheets: Array, crossings: int) -> None:
         states[i] = State(sheets[0], sheets[1], times[i], crossings, first_energy)

@@ -2,7 +2,9 @@
 
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping, Sized
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from itertools import islice
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 
 LARGEST = 1e308  # a larger whole number does not fit in a double
 MAX_VALUES = 250_000_000  # in one argument or result; as pairs of doubles they fill 4 GB
+MAX_LISTED = 10_000_000  # in a list of times, which then takes a gigabyte to work through
+MAX_SETTINGS = 1_000_000  # energies or sizes; a table holds no more runs
 
 
 def _plain(value: Any) -> Any:
@@ -58,10 +62,21 @@ def whole(name: str, value: Any, low: float = -math.inf, high: float = math.inf)
     return int(value)
 
 
+def _count(values: Any) -> float:
+    """How many values an array or a nested sequence holds, if its rows are like its first."""
+    if hasattr(values, "shape"):
+        return math.prod(values.shape)
+    if isinstance(values, str | bytes) or not isinstance(values, Collection):
+        return 1
+    with suppress(OverflowError, RecursionError):  # a vast `range`, or a list that holds itself
+        return len(values) * max(_count(next(iter(values), 0)), 1)
+    return math.inf
+
+
 def at_most(name: str, values: Any, most: int) -> None:
-    """Refuse a long sequence, such as a vast `range`, before it is made into an array."""
-    if isinstance(values, Sized) and getattr(values, "ndim", 1) != 0 and len(values) > most:
-        raise ValueError(f"{name} must hold at most {most:,} values, not {len(values):,}")
+    """Refuse too many values, such as a vast `range`, before they are made into an array."""
+    if _count(values) > most:
+        raise ValueError(f"{name} must hold at most {most:,} values")
 
 
 def numbers(
@@ -83,8 +98,8 @@ def numbers(
     return array
 
 
-def listed(name: str, values: Any, most: int = 10_000_000) -> list[Any]:
-    """Settings as a flat list, from one value or any collection. Each still needs its check."""
+def listed(name: str, values: Any, most: int = MAX_LISTED) -> list[Any]:
+    """Settings as a flat list, from one value or any iterable. Each still needs its check."""
     at_most(name, values, most)
     if isinstance(values, str | bytes | Mapping) or not isinstance(values, Iterable):
         return [values]
@@ -93,19 +108,25 @@ def listed(name: str, values: Any, most: int = 10_000_000) -> list[Any]:
         if np.ma.is_masked(items):
             raise ValueError(f"{name} has masked values; drop them or fill them in first")
         return list(items.data)
-    return [item for value in values for item in listed(name, value, most)]
+    given, flat = list(islice(values, most + 1)), []  # an iterator may never end
+    at_most(name, given, most)
+    for value in given:
+        flat += listed(name, value, most) if isinstance(value, Iterable) else [value]
+        if len(flat) > most:
+            at_most(name, range(len(flat)), most)
+    return flat
 
 
 def several(name: str, values: Any) -> list[Any]:
     """`listed`, with at least one value."""
-    if not (items := listed(name, values)):
+    if not (items := listed(name, values, MAX_SETTINGS)):
         raise ValueError(f"{name} must hold at least one value")
     return items
 
 
 def choice(name: str, value: Any, options: Collection[Any]) -> Any:
     value = _plain(value)
-    if np.ndim(value) != 0 or value not in options:
+    if not isinstance(value, str | Real | None) or value not in options:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
     return value
 

@@ -96,6 +96,8 @@ def runaway(energy: float, particles: int) -> tuple[float, float]:
     Each peak stays thermal, and they trade mass and heat. The imbalance starts at its random size,
     of order 1/√N, and grows as exp(λt) until the smaller peak has lost half its mass. This
     estimate leaves out blocking, and comes out too short: use `lifetimes` for a prediction.
+
+    :meta private: Kept only because it was released.
     """
     energy = number("energy", energy, *ENERGIES)
     rate, variance = _unstable_mode(energy)

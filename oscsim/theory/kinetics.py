@@ -107,7 +107,8 @@ def diffusion(
 
     With `collective`, the other sheets respond to each fluctuation; that needs n = ±1 or ±2.
     Raise `harmonics` to check convergence. The default is good to 2%, except that the collective D
-    is good only to about 10% at the very bottom of the well (ε < T/3).
+    is good only to about 10% at the very bottom of the well (ε < T/3), and is up to 6% too low for
+    n = −2. There the response cancels nine tenths of the bare D, which magnifies each error.
     """
     size, harmonics = whole("particles", particles, 1), whole("harmonics", harmonics, 4, 64)
     return _sums(eq, level_of(eq, epsilon), harmonics, collective=collective) / size

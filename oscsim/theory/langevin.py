@@ -15,7 +15,7 @@ from itertools import count
 import numpy as np
 from scipy.special import ndtri
 
-from .._support.checks import choice, number, whole
+from .._support.checks import choice, listed, number, whole
 from ..sampling import uniform
 from ..state import State
 from ..units import Array, critical_temperature
@@ -136,17 +136,14 @@ def lifetimes(
     lost, shallowest : float
         A path ends when ``|M − 1/2|`` passes `lost`, or a barrier falls below `shallowest` times T.
     """
-    listed = list(states) if isinstance(states, Iterable) else [states]
-    for state in listed:
-        if not isinstance(state, State):
-            raise ValueError(
-                f"states must be a State or a list of them, not {type(state).__name__}"
-            )
+    paths = whole("paths", paths, 1, MAX_PATHS)
+    starts = listed(f"with {paths:,} paths from each, states", states, MAX_PATHS // paths)
+    if others := {type(state).__name__ for state in starts if not isinstance(state, State)}:
+        raise ValueError(f"states must be a State or a list of them, not {min(others)}")
     choice("collective", collective, (False, True))
-    paths = whole("paths", paths, 1, MAX_PATHS // max(len(listed), 1))
-    times = np.zeros(len(listed) * paths)
+    times = np.zeros(len(starts) * paths)
     for going, _, time in walk(
-        listed,
+        starts,
         paths=paths,
         seed=whole("seed", seed, 0),
         collective=collective,
@@ -154,4 +151,4 @@ def lifetimes(
         shallowest=number("shallowest", shallowest, 0.25, 3),
     ):
         times[going] = time
-    return times.reshape(len(listed), paths)
+    return times.reshape(len(starts), paths)

@@ -97,7 +97,10 @@ def waves(eq: Equilibrium, orbits: Harmonics, mesh: Partition) -> Array:
 
 
 def overlap(eq: Equilibrium, one: Array, other: Array, nodes: int) -> Array:
-    """∫ sin(kw) sin(k'w') dx for many pairs of orbits, whose rows are the level, k and kΩ."""
+    """∫ sin(kw) sin(k'w') dx for many pairs of orbits, whose rows are the level, k and kΩ.
+
+    :meta private: Kept only because it was released.
+    """
     mesh = partition_along(eq, PASSING, nodes)
     first, second = (
         waves(eq, Harmonics(rows[0], rows[1], rows[2], mass=np.ones_like(rows[0])), mesh)

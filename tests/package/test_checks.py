@@ -1,5 +1,7 @@
 """Arguments as NumPy, pandas and shells hand them over; bad ones stop at once."""
 
+import itertools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -42,6 +44,15 @@ def crowd():
         (lambda s: times(energy=MASKED - 3), "masked"),
         (lambda s: evolve(s, MASKED[1]), "masked"),
         (lambda s: oscsim.history(s, range(10**12)), "at most 10,000,000"),
+        (lambda s: oscsim.snapshots(crowd(), itertools.count()), "at most 2,500 values"),
+        (lambda s: oscsim.history(s, range(10**30)), "at most 10,000,000"),
+        (lambda s: oscsim.history(s, [range(10**7)] * 10**3), "at most 10,000,000"),
+        (lambda s: times(particles=itertools.count(1)), "at most 1,000,000"),
+        (lambda s: times(energy=itertools.repeat([])), "at most 1,000,000"),
+        (lambda s: times(energy=np.broadcast_to(-2.6, (10**5, 10**5))), "at most 1,000,000"),
+        (lambda s: theory.lifetimes(itertools.repeat(s)), "states must hold at most 125,000"),
+        (lambda s: theory.energy_distribution(equilibrium(1, -2), [range(10**12)]), "at most"),
+        (lambda s: evolve(s, 1, range(10**12)), "engine must be one of"),
         (lambda s: oscsim.trajectories(crowd(), np.arange(10**6)), "at most 250,000,000"),
         (lambda s: oscsim.snapshots(crowd(), range(10**6)), "at most 250,000,000"),
     ],

@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 
 from oscsim import equilibrium, theory
 from oscsim.measures import rates
-from oscsim.theory import Orbit
+from oscsim.theory import Orbit, kinetics
 
 EQ = equilibrium(2, -2.8)
 WELLS = [(2, -2.8), (1, -3.0), (-1, -3.0), (-2, -2.8)]
@@ -75,6 +75,17 @@ def test_diffusion_in_the_isolated_slab_is_that_of_odible(collective, odible, to
         return found / (2 * temperature) ** 1.5
 
     assert 2 * scaled(1 / 112) - scaled(1 / 56) == approx(odible, rel=tolerance)
+
+
+def test_the_collective_sum_in_a_deep_open_well_is_as_good_as_stated(monkeypatch):
+    eq = equilibrium(-2, temperature=1 / 448)  # a barrier of 55 T
+    monkeypatch.setattr(kinetics, "_bath", kinetics._bath.__wrapped__)  # with no cache
+    monkeypatch.setattr(kinetics, "ANSWERING", 2)  # these two save time, and move both sums alike
+    monkeypatch.setattr(kinetics, "BOX_CELLS", 0)
+    usual = theory.diffusion(eq, eq.temperature / 2, 1, collective=True)
+    monkeypatch.setattr(kinetics, "STEPS", 2 * kinetics.STEPS)
+    finer = theory.diffusion(eq, eq.temperature / 2, 1, harmonics=24, collective=True)
+    assert 0.94 < usual / finer < 0.98
 
 
 def test_sheets_diffuse_as_the_collective_sum_says():
