@@ -5,7 +5,8 @@
 const EXCERPT_LEAD = 12; // words before the one that was found; a formula counts as one
 const EXCERPT_LENGTH = 40; // words
 const PROSE = "article :is(p, li, dt, td, summary):not(:has(p))";
-const NOT_PROSE = ".headerlink, .admonition-title, .column-name, .downloads, .toctree-wrapper, noscript";
+const NOT_PROSE = `.headerlink, .admonition-title, .column-name, .downloads, .toctree-wrapper,
+  .live-simulation, .reproduce-here`;
 
 /** The words and formulas of an element, as nodes. Each word has the space that follows it. */
 function piecesOf(node) {

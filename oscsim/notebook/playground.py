@@ -46,7 +46,7 @@ class Playground(ipywidgets.VBox):
         self.seed = ipywidgets.IntText(seed, description="seed")
         self.duration = ipywidgets.FloatText(duration, description="duration")
         self.message = ipywidgets.Label()
-        self.picture = ipywidgets.Image(layout={"width": "100%"})
+        self.picture = ipywidgets.Image(layout={"width": "100%", "max_width": "50em"})
         self._halt = threading.Event()
         run = ipywidgets.Button(description="Run")
         stop = ipywidgets.Button(description="Stop")

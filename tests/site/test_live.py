@@ -1,16 +1,23 @@
-"""The live simulation on the built landing page, in a real Chromium whose clock we drive."""
+"""The built site's two simulations, in a real Chromium. We drive the landing page's clock."""
+
+import json
 
 import numpy as np
 import pytest
-import test_book_site
+import test_site
+from playwright.sync_api import expect
 
 import oscsim
+from oscsim.engines import mesh
 
-browser = test_book_site.browser
+browser = test_site.browser
 
 # Park and Miller's generator, in place of the browser's.
 SEEDED = "let seed = 2006; Math.random = () => (seed = (seed * 16807) % 2147483647) / 2147483647;"
 SIMULATION = "document.querySelector('.live-simulation').simulation"
+REPRODUCTION = "document.querySelector('.reproduce-here').reproduction"
+SHORTEST = {13: "4,342.3", 26: "10,141.4"}  # of the article's runs, with their stored times
+PHONE = {"width": 390, "height": 700}
 
 
 @pytest.fixture
@@ -24,7 +31,7 @@ def visit(browser):
         page.add_init_script(SEEDED)
         page.clock.install(time=0)
         page.clock.pause_at(60)
-        page.goto((test_book_site.SITE / "book/index.html").as_uri())
+        page.goto((test_site.SITE / "book/index.html").as_uri())
         page.locator(".live-simulation form").scroll_into_view_if_needed()
         until(page, "onScreen", True)
         return page
@@ -50,7 +57,8 @@ def until(page, attribute, value):
 
 def state_of(page):
     sheets = f"{SIMULATION}.run.sheets"
-    return oscsim.State(*page.evaluate(f"[[...{sheets}.x], [...{sheets}.v]]"))
+    text = page.evaluate(f"JSON.stringify([[...{sheets}.x], [...{sheets}.v]])")  # quicker as text
+    return oscsim.State(*json.loads(text))
 
 
 def advance_in_a_second(page):
@@ -82,6 +90,22 @@ def test_the_engine_follows_the_heap_and_conserves_energy(visit):
     assert evolved(page, state, 5000).energy == pytest.approx(-2.8, rel=1e-11)
 
 
+def test_the_mesh_has_the_packages_bits(visit):
+    page = visit(reduced_motion="reduce")
+    assert page.evaluate("[...SHARES]") == mesh.SHARES.ravel().tolist()
+    script = """([x, v, steps]) => {
+        const sheets = new MeshSheets(x, v);
+        steps.forEach((duration) => sheets.step(duration));
+        return [[...sheets.x], [...sheets.v]];
+    }"""
+    for n, energy, particles in (2, -2.8, 500), (0, -2.3, 2001):
+        state = oscsim.equilibrium(n, energy).sample(particles, seed=1)
+        sheets = [state.x.tolist(), state.v.tolist()]
+        assert page.evaluate("([x, v]) => totalEnergy({x, v})", sheets) == state.energy
+        x, v = page.evaluate(script, [*sheets, [1] * 30 + [0.25]])
+        assert oscsim.State(x, v, 30.25) == oscsim.evolve(state, 30.25, engine="mesh")
+
+
 def test_each_start_is_drawn_from_its_equilibrium(visit):
     page = visit(reduced_motion="reduce")
     page.get_by_label("Sheets:").press("End")
@@ -91,17 +115,17 @@ def test_each_start_is_drawn_from_its_equilibrium(visit):
             page.get_by_label("Energy:").press(key)
             eq = oscsim.equilibrium(n, float(page.get_by_label("Energy:").input_value()))
             state = state_of(page)
-            assert state.x.size == 1000
+            assert state.x.size == 50_000
             assert state.energy == pytest.approx(eq.energy, rel=1e-12)
             x = np.linspace(0, 1, 2001)
             expected = np.cumsum(eq.density(x)) / eq.density(x).sum()
-            # Kolmogorov's distance, which 1000 honest draws exceed once in a thousand.
-            assert abs(np.searchsorted(state.x, x) / 1000 - expected).max() < 0.062
+            # Kolmogorov's distance: chance exceeds 0.009 once in a thousand, and tables add 0.002.
+            assert abs(np.searchsorted(state.x, x) / 50_000 - expected).max() < 0.011
 
 
 def test_two_peaks_merge_within_a_minute_of_watching(visit):
     page = visit()
-    assert ask(page, "run.sheets.size") == 100 and ask(page, "run.sheets.massLeft") == 0.5
+    assert ask(page, "run.sheets.size") == 100 and state_of(page).mass_left == 0.5
     script = f"""() => Array.from({{ length: 12 }}, () => {{
         const simulation = {SIMULATION};
         simulation.restart();
@@ -128,17 +152,19 @@ def test_the_controls_work_by_keyboard(visit):
     for key in "Tab", "Enter":  # a new run
         page.keyboard.press(key)
     assert ask(page, "run.sheets.time") == 0
-    for key in "Tab", "ArrowDown", "Tab", "ArrowLeft", "Tab", "ArrowRight", "Tab", "ArrowRight":
+    for key in "Tab", "ArrowDown", "Tab":  # the start, and past the next button
+        page.keyboard.press(key)
+    for key in "Tab", "ArrowLeft", "Tab", "ArrowRight", "Tab", "ArrowRight":
         page.keyboard.press(key)
     assert ask(page, "run.start.n") == 0
     settings = page.locator(".live-simulation form").inner_text()
-    assert "10 per second" in settings and "N = 110" in settings and "E = −2.4" in settings
+    assert "10 per second" in settings and "N = 200" in settings and "E = −2.4" in settings
     page.get_by_role("button", name="Play").press("Enter")
     assert advance_in_a_second(page) == pytest.approx(10, rel=0.1)
 
 
 def test_a_phone_with_reduced_motion_waits_for_a_tap_and_rests_off_screen(visit):
-    page = visit(reduced_motion="reduce", has_touch=True, viewport={"width": 390, "height": 700})
+    page = visit(reduced_motion="reduce", has_touch=True, viewport=PHONE)
     assert advance_in_a_second(page) == 0
     page.get_by_role("button", name="Play").tap()
     assert advance_in_a_second(page) > 0
@@ -165,3 +191,114 @@ def test_a_paused_picture_follows_the_theme(visit):
     light = picture.evaluate("one => one.toDataURL()")
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     assert picture.evaluate("one => one.toDataURL()") != light
+
+
+def form_text(page):
+    return page.locator(".live-simulation form").inner_text()
+
+
+def test_many_sheets_run_on_the_mesh_and_show_their_measured_energy(visit):
+    page = visit(reduced_motion="reduce")
+    assert "Exact" in form_text(page) and "measured E = −2.50000" in form_text(page)
+    page.get_by_role("button", name="Wind up").click()
+    assert "Smoothed model" in form_text(page) and "N = 50,000" in form_text(page)
+    page.get_by_role("button", name="Pause").click()
+    first = state_of(page)
+    page.evaluate(f"for (let t = 0; t < 12; t++) {SIMULATION}.run.sheets.step(1)")
+    assert state_of(page).x.tolist() == oscsim.evolve(first, 12, engine="mesh").x.tolist()
+
+    page.evaluate(f"{SIMULATION}.run.sheets.v.fill(0.1)")  # so that E is not the slider's
+    page.clock.run_for(1000)
+    ask(page, "draw()")
+    assert f"measured E = −{-state_of(page).energy:.5f}" in form_text(page)
+
+
+def test_it_says_when_it_moves_the_energy(visit):
+    page = visit(reduced_motion="reduce")
+    page.get_by_label("Energy:").press("Home")
+    assert "moved" not in form_text(page)
+    page.get_by_label("Starting state").select_option("0")
+    assert "E has moved to −2.5" in form_text(page) and "at −3.1" in form_text(page)
+    page.get_by_label("Energy:").press("ArrowRight")
+    assert "moved" not in form_text(page)
+
+
+def test_noise_is_not_announced_as_a_peak(visit):
+    page = visit(reduced_motion="reduce")
+    page.get_by_label("Starting state").select_option("0")
+    page.get_by_label("Energy:").press("End")
+    page.get_by_label("Sheets:").press("Home")
+    ask(page, "run.advance(200)")
+    ask(page, "draw()")
+    masses = [mass for _, mass in ask(page, "run.trace")]
+    assert max(masses) > ask(page, "run.onePeak.massLeft")
+    assert "gathered" not in form_text(page) and "chance" in form_text(page)
+
+
+@pytest.fixture
+def article(browser):
+    """On a phone, from disk, and with no network."""
+    errors = []
+    with browser.new_context(offline=True, viewport=PHONE) as context:
+        page = context.new_page()
+        page.on("pageerror", lambda error: errors.append(error.message))
+        page.goto((test_site.SITE / "book/article.html").as_uri())
+        yield page
+    assert not errors
+
+
+def keep_runs(page, realizations):
+    script = f"""(kept) => {{
+        const {{ book }} = {REPRODUCTION};
+        book.runs = kept.map((realization) => book.runs[realization]);
+    }}"""
+    page.evaluate(script, list(realizations))
+
+
+def report_of(page):
+    page.get_by_role("button", name="Reproduce it here").click()
+    page.get_by_role("button", name="Run again").wait_for(timeout=120_000)
+    return page.locator(".reproduce-here output[name=agreement]").inner_text()
+
+
+def test_two_runs_match_the_book(article):
+    assert article.evaluate(f"{REPRODUCTION}.book.runs.map(run => run.realization)") == [*range(40)]
+    keep_runs(article, SHORTEST)
+    picture = article.locator(".reproduce-here canvas")
+    empty = picture.screenshot()
+    assert report_of(article) == "2 of 2 finished runs match the book to the last digit."
+    assert picture.screenshot() != empty
+    computed = article.locator(".reproduce-here td:nth-child(2)").all_text_contents()
+    assert computed == list(SHORTEST.values())
+
+
+def test_an_altered_row_is_reported_as_a_mismatch(article):
+    keep_runs(article, [13])
+    article.evaluate(f"{REPRODUCTION}.book.runs[0].stored = 4342.4")
+    report = report_of(article)
+    assert report.startswith("0 of 1 ")
+    assert "Mismatch: run 13 gave 4,342.3, and the book has 4,342.4." in report
+
+
+def test_stop_ends_the_workers_and_keeps_what_is_finished(article):
+    keep_runs(article, [13, 2])  # the shortest and the longest
+    article.get_by_role("button", name="Reproduce it here").press("Enter")
+    matches = article.locator(".reproduce-here output[name=agreement]")
+    expect(matches).to_contain_text("1 of 1", timeout=120_000)
+    assert 0 < article.locator(".reproduce-here progress").evaluate("bar => bar.value") < 1
+    article.keyboard.press("Enter")  # the focus has moved to Stop
+    for _ in range(100):  # a busy worker takes a moment to end
+        if article.workers:
+            article.wait_for_timeout(100)
+    assert not article.workers
+    assert "Stopped" in article.inner_text(".reproduce-here")
+
+    article.get_by_role("button", name="Continue").click()
+    assert article.evaluate(f"{REPRODUCTION}.running.size") == 1
+    expect(matches).to_contain_text("1 of 1")
+
+
+def test_a_browser_without_workers_says_so(article):
+    article.evaluate("delete window.Worker")
+    article.get_by_role("button", name="Reproduce it here").click()
+    assert "could not do the runs" in article.inner_text(".reproduce-here")

@@ -125,7 +125,7 @@ class Reproduction {
   showResults() {
     const { finished } = this;
     const different = finished.filter((run) => !run.matches);
-    const { matches, mean } = this.controls;
+    const { agreement, mean } = this.controls;
     const count = `${finished.length - different.length} of ${finished.length}`;
     const sentences = different.map(
       ({ realization, time, stored }) =>
@@ -133,8 +133,8 @@ class Reproduction {
         `and the book has ${formatNumber(stored, 1)}.`,
     );
     sentences.unshift(`${count} finished runs match the book to the last digit.`);
-    matches.value = finished.length ? sentences.join(" ") : "";
-    matches.classList.toggle("live-mismatch", different.length > 0);
+    agreement.value = finished.length ? sentences.join(" ") : "";
+    agreement.classList.toggle("live-mismatch", different.length > 0);
     mean.value = this.describeMean();
     this.root.querySelector("tbody").replaceChildren(...this.tableRows());
     this.root.querySelector("details").hidden = !finished.length;
