@@ -29,22 +29,26 @@ sphinx:
     pages_without_engines: # these run while the engines compile
       - book/theory/friction
       - book/model
-      - book/theory/parting
       - book/theory/orbits
     slow_pages: # longest first, so that no core is left to finish alone; then all the others
-      - book/theory/lifetime
       - book/theory/instability
-      - book/verdict
+      - book/theory/law
       - book/method
+      - book/figures/fig08_two_peak_times
       - book/figures/fig14_merger
       - book/theory/escape
+      - book/theory/lifetime
       - book/figures/fig03_fast_density
+      - book/figures/fig09_size_scaling
       - book/tutorial
       - book/theory/many_sheets
-      - book/unsaid
-      - book/theory/particles
-    pages_run_alone: [book/manual/benchmark] # last, with the cores to itself
+    pages_run_alone: # last: three read the others' records, and the benchmark needs the cores
+      - book/index
+      - book/article
+      - book/verdict
+      - book/manual/benchmark
 
+    math_eqref_format: "{number}" # as in "Eq. 62"
     myst_heading_anchors: 2 # so that a link can point at a section
     autodoc_member_order: bysource
     autodoc_typehints: none

@@ -3,6 +3,7 @@ root: book/index
 parts:
   - caption: Start here
     chapters:
+      - file: book/article
       - file: book/model
       - file: book/tutorial
   - caption: The paper's figures
@@ -17,17 +18,19 @@ parts:
       - file: book/theory/particles
       - file: book/theory/escape
       - file: book/theory/parting
-      - file: book/theory/lifetime
+      - file: book/theory/law
   - caption: Verdict and method
     chapters:
       - file: book/verdict
       - file: book/method
       - file: book/unsaid
+      - file: book/theory/lifetime
       - file: book/notation
   - caption: Manual
     chapters:
       - file: book/manual/install
       - file: book/manual/playground
+      - file: book/manual/experiment
       - file: book/manual/batch
       - file: book/manual/ensembles
       - file: book/manual/benchmark

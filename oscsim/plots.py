@@ -12,10 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.transforms import Affine2D
 
-from .equilibria import Equilibrium, equilibrium
-from .measures.peaks import potential
+from . import tables
+from .equilibria import Equilibrium
 from .state import State
-from .statistics import Estimate, mean_time
+from .statistics import Estimate
+from .tables import BINS, BOX, THERMAL_SPEEDS  # noqa: F401  (released from here)
 from .units import Array
 
 # Okabe and Ito's palette, which survives colour blindness.
@@ -38,18 +39,48 @@ MESH: dict[str, Any] = {"marker": "D", "mfc": "none", "color": PINK, "label": "m
 # In inches. Letters of 10 points are still legible when a WIDE figure is shrunk to fit a phone.
 NARROW, WIDE = 5.2, 6.0
 ROW, TITLE = 2.4, 0.7
-BINS = 30  # as in the paper
-BOX = np.linspace(0, 1, 301)  # where a curve across the box is drawn
-THERMAL_SPEEDS = 3.2  # shown on a velocity axis; one sheet in 700 is faster
 HEADROOM = 1.3  # above the highest equilibrium curve, for the noise of a histogram
 SHIFT = 0.05  # in |E_c1|; two-stage runs stand this far to the right, as in the paper
 LANES = sorted(np.linspace(-0.024, 0.024, 21), key=abs)  # in |E_c1|; runs fan out, not to fuse
+
 
 ENERGIES = [  # from top to bottom, with the paper's line style for their levels
     ("self_gravity", r"$\Phi$", "--", BLUE),
     ("kinetic", "$K$", "-", RED),
     ("external", "$V$", ":", GREEN),
 ]
+
+LABELS = {  # of an axis, by the column that it shows
+    "time": TIME,
+    "energy": ENERGY,
+    "particles": "$N$",
+    "position": POSITION,
+    "velocity": VELOCITY,
+    "density": r"$\rho\ /\ \bar\rho$",
+    "distribution": r"$f(v)\ v_\mathrm{dyn}$",
+    "mass": r"mass / $M_\mathrm{tot}$",
+    **{name: symbol + r"$\ /\ |E_{c1}|$" for name, symbol, *_ in ENERGIES},
+}
+LOOKS: dict[str, dict[str, Any]] = {  # by the kind of a series, and then by its name
+    "run": {"ls": "", "marker": "x", "ms": 2.5, "mew": 0.5, "mfc": "none", "color": SKY},
+    "sheet": {"ls": "", "marker": ".", "ms": 3, "mew": 0, "color": BLUE},
+    "history": {"lw": 0.8, "color": BLUE},
+    "histogram": {"drawstyle": "steps-post", "color": BLUE},
+    "theory": {"lw": 0.8},
+    "the paper's formula": {"ls": "--", "lw": 1.3, "color": RED},
+    "our theory": {"ls": ":", "lw": 2.2, "color": GREEN},
+    "runs cut off": {"marker": "^", "ms": 5, "color": GREEN},
+    "two-stage runs": {"marker": "s", "color": RED, "aside": SHIFT},
+    "two-stage runs cut off": {"marker": "^", "ms": 5, "color": GREEN, "aside": SHIFT},
+    "two-stage mean": {"ls": "--", "color": RED, "aside": SHIFT},
+    "$M_L$": {"ls": "--"},
+    "$M_R$": {"color": RED},
+    "$n=0$": {"dashes": (2, 1.5), "lw": 1.5},
+    "$n=2$": {"dashes": (2, 1.5), "lw": 1.5},
+    "$n=1$": {"dashes": (5, 1.5), "lw": 1.5, "color": RED},
+    "$n=-1$": {"dashes": (5, 1.5), "lw": 1.5, "color": RED},
+}
+MARKED: dict[str, Any] = {"marker": "x", "mew": 0.6, "color": RED}  # sheets that we follow
 
 Panel = Callable[[Axes, State, Sequence[Equilibrium]], None]
 
@@ -101,56 +132,90 @@ def setting(energy: float, particles: int | None = None, engine: str = "auto") -
     return f"$N = {particles}$, {level}" if particles else level
 
 
-def evolution(
-    start: Equilibrium, title: str, *histories: pd.DataFrame, both: bool = True
-) -> Figure:
-    """Energies and masses in time, with their levels in `start` and n = ±1: a row per history.
+def draw(axes: Axes, points: pd.DataFrame, looks: dict[str, Any] | None = None) -> None:
+    """Each series of one of the `tables`. `looks` has Matplotlib's options, by a series' name.
 
-    Each energy has a strip with its own scale. The masses are in the second of a row's axes:
-    `both`, or M_L alone.
+    The option `aside` moves a series on the page, and not in the data.
     """
-    goal = equilibrium(1, start.energy)
-    figure = _figure(1.5 * len(histories), 2, title)
-    rows = figure.add_gridspec(len(histories))
-    for row, history in enumerate(histories):
-        grid = rows[row].subgridspec(4, 2, height_ratios=[3, 3, 3, 1])
-        top = figure.add_subplot(grid[0, 0])
-        masses = figure.add_subplot(grid[:, 1])
-        strips = [top, *(figure.add_subplot(grid[at, 0], sharex=top) for at in (1, 2, 3))]
-        _style(masses, *strips)
-        _energies(strips, history, start, goal)
-        _masses(masses, history, goal, both)
-        for axes in strips[-1], masses:
-            axes.set(xlabel=TIME, xlim=history.index[[0, -1]])
-            axes.locator_params("x", nbins=3)
+    for (name, kind), one in points.groupby(["series", "kind"], sort=False):
+        look = {"label": name, "color": ink()} | LOOKS.get(kind, {})
+        if name.startswith("mesh "):
+            look |= MESH | {"label": name} if kind == "mean" else {"color": PINK}
+        look |= LOOKS.get(name.removeprefix("mesh "), {}) | (looks or {}).get(name, {})
+        if kind == "mean":
+            found = map(Estimate, one.y, one.low, one.high, one.cut_off)
+            style = "o" + look.pop("ls", "-")
+            estimates(axes, dict(zip(one.x, found, strict=True)), style, **look)
+            continue
+        aside, lanes = look.pop("aside", 0), LANES if kind == "run" else [0]
+        xs, ys = one.x.to_numpy(float), one.y.to_numpy(float)
+        if kind == "histogram":  # from the middles of the bars to their edges
+            xs, ys = np.append(xs, 2 * xs[-1] - xs[-2]) - (xs[1] - xs[0]) / 2, np.append(ys, ys[-1])
+            axes.fill_between(xs, ys, step="post", alpha=0.15, color=BLUE)
+            top = max(1.03 * ys.max(), HEADROOM * points.y[points.kind == "theory"].max())
+            axes.set(xlim=xs[[0, -1]], ylim=(0, top))
+        if kind == "theory" and len(one) == 1:  # which makes no line
+            look |= {"marker": "_", "ms": 30, "mew": 2}
+        for lane, offset in enumerate(lanes[: len(one)]):
+            x, y = xs[lane :: len(lanes)], ys[lane :: len(lanes)]
+            axes.plot(x, y, transform=_moved(axes, aside + offset), **look)
+    if len(points):
+        across, up = points.x_name.iloc[0], points.y_name.iloc[0]
+        axes.set(xlabel=LABELS.get(across, across), ylabel=LABELS.get(up, up))
+
+
+def _moved(axes: Axes, aside: float) -> Any:
+    return Affine2D().translate(aside, 0) + axes.transData if aside else axes.transData
+
+
+def chart(
+    points: pd.DataFrame,
+    title: str,
+    headings: Sequence[str],
+    looks: dict[str, Any] | None = None,
+    **layout: Any,
+) -> Figure:
+    """`draw` each panel of a table under its heading. `layout` is that of `panels`."""
+    figure, grid = panels(len(headings), title, **layout)
+    for panel, (axes, heading) in enumerate(zip(grid, headings, strict=True), 1):
+        draw(axes, points[points.panel == panel], looks)
+        axes.set_title(heading, size="medium")
+    legend(figure, 3)
     return figure
 
 
-def _energies(strips: list[Axes], run: pd.DataFrame, start: Equilibrium, goal: Equilibrium) -> None:
-    span = run.index[[0, -1]]
-    *parts, total = strips
-    for axes, (name, symbol, style, colour) in zip(parts, ENERGIES, strict=True):
-        axes.plot(run[name], color=colour, lw=0.8, label=symbol)
-        levels = {str(start.n): getattr(start, name), "±1": getattr(goal, name)}
-        for n, level in levels.items():
-            axes.plot(span, [level] * 2, color=ink(), ls=style, lw=0.8, label=f"_{name}, n = {n}")
-            side = "bottom" if level == max(levels.values()) else "top"  # close levels share a gap
-            axes.text(span[1], level, f" $n={n}$", va=side)
-        axes.set_ylabel(symbol + r"$\ /\ |E_{c1}|$")
-        axes.margins(y=0.2)
-        axes.tick_params(labelbottom=False)
-    total.plot(run.energy, color=PINK, label="$E$")
-    total.set(ylabel="$E$", yticks=[start.energy], ylim=(start.energy - 0.1, start.energy + 0.1))
+def strips(points: pd.DataFrame, title: str, looks: dict[str, Any] | None = None) -> Figure:
+    """Draw `tables.evolution`: each energy on a scale of its own, and the masses beside them."""
+    firsts = range(0, points.panel.max(), 4)  # a further history takes four more panels
+    figure = _figure(1.4 * len(firsts), 2, title)
+    mosaic: Any = [[at + one, at + tables.MASSES] for at in firsts for one in (1, 3, 4)]
+    looks = {"lesser mass, n = ±1": {"label": "_lesser mass, n = ±1"}} | (looks or {})
+    for name, symbol, style, colour in ENERGIES:
+        looks |= {symbol: {"color": colour}}
+        looks |= {one: {"ls": style} for one in points.series.unique() if one.startswith(name)}
+    for panel, axes in figure.subplot_mosaic(mosaic).items():
+        _style(axes)
+        draw(axes, shown := points[points.panel == panel], looks)
+        axes.set(xlim=(shown.x.min(), shown.x.max()), ymargin=0.2)
+        axes.locator_params("x", nbins=3)
+        if shown.y_name.iloc[0] == "mass":
+            legend_above(axes)
+            continue
+        axes.label_outer()
+        levels = shown[shown.kind == "theory"].groupby("series").last()
+        for name, level in levels.iterrows():  # two that are close share no gap
+            side = "bottom" if level.y == levels.y.max() else "top"
+            axes.text(level.x, level.y, f" ${name.partition(', ')[2]}$", va=side)
+    return figure
 
 
-def _masses(axes: Axes, run: pd.DataFrame, goal: Equilibrium, both: bool) -> None:
-    axes.plot(run.mass_left, "--" if both else "-", lw=0.8, label="$M_L$")
-    if both:
-        axes.plot(1 - run.mass_left, "-", lw=0.8, label="$M_R$")
-    for level, label in (goal.mass_left, r"$n=\pm1$"), (1 - goal.mass_left, "_lesser mass, n = ±1"):
-        axes.plot(run.index[[0, -1]], [level] * 2, color=ink(), lw=0.8, label=label)
-    axes.set_ylabel(r"mass / $M_\mathrm{tot}$")
-    legend_above(axes)
+def evolution(
+    start: Equilibrium, title: str, *histories: pd.DataFrame, both: bool = True
+) -> Figure:
+    """The `strips` of each history, one under another, with `both` masses or M_L alone."""
+    parts = [tables.evolution(start, history) for history in histories]
+    points = tables.joined(one.assign(panel=one.panel + 4 * at) for at, one in enumerate(parts))
+    return strips(points if both else points[points.series != "$M_R$"], title)
 
 
 def legend_above(axes: Axes) -> None:
@@ -158,43 +223,26 @@ def legend_above(axes: Axes) -> None:
     axes.legend(loc="lower right", bbox_to_anchor=(1.05, 1), ncols=4, handlelength=1, **LEGEND)
 
 
-def _histogram(axes: Axes, values: Array, grid: Array, curves: dict[int, Array]) -> None:
-    """The sheets' distribution over the span of `grid`, and the curve of each equilibrium n."""
-    counts, edges = np.histogram(values, BINS, (grid[0], grid[-1]))
-    heights = np.append(counts, counts[-1]) / values.size / (edges[1] - edges[0])
-    axes.plot(edges, heights, drawstyle="steps-post", label="sheets")
-    axes.fill_between(edges, heights, step="post", alpha=0.15)
-    for (n, curve), colour, dashes in zip(curves.items(), [ink(), RED], [2, 5], strict=False):
-        axes.plot(grid, curve, color=colour, dashes=(dashes, 1.5), label=f"$n={n}$")
-    axes.set(xlim=(grid[0], grid[-1]), ylim=(0, HEADROOM * np.max(list(curves.values()))))
-
-
-def _fastest(equilibria: Sequence[Equilibrium]) -> float:
-    return THERMAL_SPEEDS * max(eq.temperature for eq in equilibria) ** 0.5
-
-
 def density(axes: Axes, state: State, equilibria: Sequence[Equilibrium]) -> None:
     """ρ(x) in 30 bins, with two equilibria."""
-    _histogram(axes, state.x, BOX, {eq.n: eq.density(BOX) for eq in equilibria})
-    axes.set(xlabel=POSITION, ylabel=r"$\rho\ /\ \bar\rho$")
+    draw(axes, tables.histograms([state], equilibria, "position"))
 
 
 def velocities(axes: Axes, state: State, equilibria: Sequence[Equilibrium]) -> None:
     """f(v) in 30 bins, with two equilibria."""
-    v = (2 * BOX - 1) * _fastest(equilibria)
-    _histogram(axes, state.v, v, {eq.n: eq.velocity_distribution(v) for eq in equilibria})
-    axes.set(xlabel=VELOCITY, ylabel=r"$f(v)\ v_\mathrm{dyn}$")
+    draw(axes, tables.histograms([state], equilibria, "velocity"))
 
 
 def phase_space(axes: Axes, state: State, equilibria: Sequence[Equilibrium]) -> None:
     """A dot for each sheet, in a frame that holds the hotter equilibrium."""
-    top = max(_fastest(equilibria), 1.02 * abs(state.v).max())
-    axes.plot(state.x, state.v, ".", ms=3, mew=0, label="_sheets")
+    top = max(tables.fastest(equilibria), 1.02 * abs(state.v).max())
+    axes.plot(state.x, state.v, label="_sheets", **LOOKS["sheet"])
     axes.set(xlabel=POSITION, ylabel=VELOCITY, xlim=(0, 1), ylim=(-top, top))
 
 
-def _clock(state: State) -> str:
-    return rf"$t = {round(state.time, 2):.10g}\ t_\mathrm{{dyn}}$"
+def clock(time: float) -> str:
+    """The heading of a snapshot."""
+    return rf"$t = {round(time, 2):.10g}\ t_\mathrm{{dyn}}$"
 
 
 def gallery(
@@ -204,7 +252,7 @@ def gallery(
     figure, grid = panels(len(states), title)
     for axes, state in zip(grid, states, strict=True):
         panel(axes, state, equilibria)
-        axes.set_title(_clock(state), size="medium")
+        axes.set_title(clock(state.time), size="medium")
     if panel is not phase_space:
         legend(figure)
     return figure
@@ -214,16 +262,15 @@ def mark(figure: Figure, x: Array, v: Array, marked: Any, names: tuple[str, str]
     """In a `gallery` of `phase_space`, cross some columns of `trajectories`; add the separatrix."""
     for axes, at_x, at_v in zip(figure.axes, x, v, strict=True):
         axes.lines[0].set(data=(at_x[~marked], at_v[~marked]), label=names[1], zorder=3)
-        axes.plot(at_x[marked], at_v[marked], "x", color=RED, ms=3, mew=0.6, label=names[0])
-        level = potential(State(at_x, at_v), BOX)
-        edge = np.sqrt(2 * (level.max() - level))  # the speed that just reaches the top
-        axes.plot(BOX, edge, BOX, -edge, color=ink(), lw=0.8, label="separatrix")
+        axes.plot(at_x[marked], at_v[marked], label=names[0], **LOOKS["sheet"] | MARKED)
+        loop = tables.separatrix(State(at_x, at_v))
+        axes.plot(*loop.values(), color=ink(), lw=0.8, label="separatrix")
     legend(figure)
 
 
 def portrait(state: State, equilibria: Sequence[Equilibrium]) -> Figure:
     """Phase space, density and velocities of one state: a frame for a slider."""
-    figure, grid = panels(3, _clock(state), columns=3)
+    figure, grid = panels(3, clock(state.time), columns=3)
     for axes, panel in zip(grid, [phase_space, density, velocities], strict=True):
         panel(axes, state, equilibria)
     legend(figure)
@@ -233,60 +280,36 @@ def portrait(state: State, equilibria: Sequence[Equilibrium]) -> Figure:
 
 
 def estimates(axes: Axes, points: dict[Any, Estimate], style: str = "o", **options: Any) -> None:
-    """Values with their intervals, and an arrow on each lower limit."""
-    x, found = list(points), list(points.values())
-    options.setdefault("ms", 4.5)
+    """Values with their intervals, and an arrow on each lower limit. `aside` is as in `draw`."""
+    x, found, place = list(points), list(points.values()), _moved(axes, options.pop("aside", 0))
     style = style.replace("o", "") if "marker" in options else style
+    options = {"ms": 4.5, "transform": place} | options
     [line] = axes.plot(x, [one.value for one in found], style or " ", **options)
-    colour = line.get_color()
+    look: dict[str, Any] = {"color": line.get_color(), "transform": place}
     for name in "low", "high":
         ends = [getattr(one, name) for one in found]
-        axes.plot(x, ends, "_", color=colour, ms=4.5, label=f"_{options.get('label')}, {name}")
+        axes.plot(x, ends, "_", ms=4.5, label=f"_{options.get('label')}, {name}", **look)
     for at, one in points.items():
         if np.isfinite(one.high):
-            axes.vlines(at, one.low, one.high, color=colour, lw=1)
-        if one.cut_off:  # beside the bar, where it hides no run
-            axes.annotate(
-                "↑", (at, one.value), (2, 0), textcoords="offset points", color=colour, size=13
-            )
+            axes.vlines(at, one.low, one.high, lw=1, **look)
+        if one.cut_off:
+            axes.text(at, one.value, " ↑", size=13, **look)  # beside the bar, where it hides no run
 
 
 def passages(axes: Axes, runs: pd.DataFrame, two_stage: bool = False) -> None:
-    """Each run's transition time against energy, and their mean. The mesh's runs go alone."""
-    if runs.empty:
-        return
-    kind, marker, line, shift, colour = "", "x", "-", 0.0, SKY
-    mean: dict[str, Any] = {"color": ink()}
-    if "engine" in runs and (runs.engine == "mesh").any():
-        if runs.engine.nunique() > 1:
-            raise ValueError("the mesh's runs must not be pooled with exact ones; draw each apart")
-        kind, colour, mean = "mesh ", PINK, dict(MESH)
-    if two_stage:
-        kind, marker, line, shift, colour = f"{kind}two-stage ", "s", "--", SHIFT, RED
-        mean["color"] = RED
-    ended, cut_off = runs[runs.reached], runs[~runs.reached]
-    look: dict[str, Any] = {"color": colour, "mfc": "none", "mew": 0.5, "ms": 2.5, "zorder": 1}
-    for lane, offset in enumerate(LANES[: len(ended)]):
-        some = ended.iloc[lane :: len(LANES)]
-        aside = Affine2D().translate(offset, 0) + axes.transData  # `points` keeps the true energy
-        axes.plot(
-            some.energy + shift, some.time, marker, label=f"{kind}runs", transform=aside, **look
-        )
-    if len(cut_off):
-        label = f"{kind}runs cut off"
-        axes.plot(cut_off.energy + shift, cut_off.time, "^", color=GREEN, label=label)
-    means = {energy + shift: mean_time(group) for energy, group in runs.groupby("energy")}
-    estimates(axes, means, line, **mean | {"label": f"{kind}mean"})
-    axes.set(xlabel=ENERGY, yscale="log")
-    axes.locator_params("x", nbins=5)
+    """`draw` the `tables.passages` of some runs."""
+    runs = runs if "engine" in runs else runs.assign(engine="auto")
+    draw(axes, tables.passages(runs, "two-stage " if two_stage else ""))
+    axes.set(yscale="log")
 
 
 def points(figure: Figure) -> pd.DataFrame:
-    """Every point that a figure draws, with its panel and its series."""
+    """The points of every line in any figure, with its panel and its series."""
     rows = [
         (panel, str(line.get_label()).strip("_"), x, y)
         for panel, axes in enumerate(figure.axes, 1)
         for line in axes.lines
+        if line.get_transform().contains_branch(axes.transData)  # a line across the axes has none
         for x, y in np.asarray(line.get_xydata())
     ]
     return pd.DataFrame(rows, columns=["panel", "series", "x", "y"])

@@ -19,6 +19,7 @@ NOTEBOOKS = {
 }
 
 os.environ["TQDM_DISABLE"] = "1"
+os.environ["OSCSIM_RUNS"] = ""  # so that no test finds the runs of another
 os.environ["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
 settings.load_profile("seeded")

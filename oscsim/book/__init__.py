@@ -2,23 +2,8 @@
 
 from .archive import Archive
 from .claims import Claims
-from .comparisons import against_formula, against_theories, compare, exponents, model_mean
-from .examples import Example, example
-from .plan import FRESH, MISSES, NO_LIMIT
-from .scaling import laws
-
-__all__ = [
-    "Archive",
-    "Claims",
-    "Example",
-    "against_formula",
-    "compare",
-    "example",
-    "exponents",
-    "laws",
-    "model_mean",
-    "against_theories",
-    "FRESH",
-    "MISSES",
-    "NO_LIMIT",
-]
+from .comparisons import against_formula, against_theories, compare, curves, exponents, model_mean
+from .examples import Example, example, restless
+from .pages import record_of, show_picture
+from .plan import COLD, FRESH, MISSES, NO_LIMIT
+from .scaling import growth, in_law_units, laws

@@ -1,8 +1,9 @@
 """Where a chapter's ensembles come from, and the spot check on stored rows."""
 
 import os
-from collections.abc import Iterator
-from contextlib import ExitStack
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
 from itertools import groupby, product, takewhile
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,13 @@ from ..ensembles.request import Measure, Request, Row, Setting
 from ..ensembles.run import as_typed, fulfil, open_store
 from ..ensembles.store import Store
 from ..measures.transitions import check_routes, passage, with_stages
-from ..notebook.output import say, table
+from ..notebook.cells import shell
+from ..notebook.output import brief, say, table
 from ..runs import history
 from ..state import State
 from ..statistics import FEWEST
 from . import plan
-from .plan import BOOK_DATA, COSTLY, PLAN, file_name, share
+from .plan import BOOK_DATA, COSTLY, PLAN, Planned, file_name, share
 
 __all__ = ["BOOK_DATA", "COSTLY", "Archive"]
 
@@ -55,14 +57,34 @@ def _stored_so_far(store: Store, measure: Measure, runs: list[Setting]) -> list[
     return runs
 
 
+def _remarked(found: pd.DataFrame, asked: list[list[Setting]]) -> pd.DataFrame:
+    """Say where a table has fewer runs than were asked for, or runs that were cut off."""
+    counts = Counter(zip(found.particles, found.energy, strict=True))
+    given = {(runs[0].particles, runs[0].energy): 0 for runs in asked} | counts
+    if fewer := [
+        f"{n} at ({at[0]}, {brief(at[1])})" for at, n in given.items() if n < len(asked[0])
+    ]:
+        say(f"For economy, some ($N$, $E$) have fewer than {len(asked[0])} runs: {', '.join(fewer)}.")
+    if "reached" in found and (cut_off := sum(~found.reached)):
+        say(f"**{cut_off} of the runs made no transition** by `max_time`, and are lower limits.")
+    return found
+
+
+def _own_folder() -> str:
+    """The reader's folder, which is named before any run, since the page may be interrupted."""
+    if (folder := plan.own_folder()) and shell():
+        say(f"New runs are kept in `{folder}`, and a rerun goes on from there.")
+    return folder
+
+
 class Archive:
     """Runs a chapter's ensembles.
 
     Parameters
     ----------
     store : str
-        "book" reuses the book's rows and never changes them. "" stores and reuses nothing.
-        Anything else is a folder of your own, which keeps every row.
+        "book" reuses the book's rows and never changes them; new ones go to the `own_folder`.
+        "" stores and reuses nothing. Anything else is a folder of your own, for every row.
     scheduler : str
         The address of a Dask scheduler, or "" for a thread per core.
     economy : bool
@@ -79,33 +101,28 @@ class Archive:
         self._asked: set[tuple[str, Setting]] = set()
         self._books: dict[str, Store] = {}  # each of the book's files is read once
 
-    def _open(self, measure: Measure, run: Setting) -> Store | None:
-        name = file_name(measure, run.start, run.engine)
-        if self.store.lower() != "book":
-            folder = self.store and file_path("store", self.store)
-            return open_store(folder / name, measure) if folder else None
-        if not any(planned.measure is measure for planned in PLAN):
-            return None
+    def _book(self, measure: Measure, name: str) -> Store:
         if name not in self._books:
             self._books[name] = open_store(BOOK_DATA / name, measure)
-            self._books[name].read_only = True
         return self._books[name]
 
     def _fulfil(self, measure: Measure, groups: list[list[Setting]]) -> pd.DataFrame:
         """The table for these runs, which are grouped by their setting."""
-        runs = [run for group in groups for run in group]
-        store = self._open(measure, runs[0])
-        name = store.measure if store else name_of(measure)
+        runs, name = [run for group in groups for run in group], name_of(measure)
+        file, folder, known = file_name(measure, runs[0].start, runs[0].engine), self.store, {}
         self._asked.update((name, run) for run in runs)
-        if self.economy and store and store.read_only:
-            stored = [run for group in groups for run in _stored_so_far(store, measure, group)]
-            if stored or runs[0].engine == "mesh":  # whose missing runs may take hours
-                runs = stored
-        with ExitStack() as stack:
-            executor = None
-            if self.scheduler:
-                executor = stack.enter_context(_client(self.scheduler)).get_executor()
-            found, reused = fulfil(measure, runs, store, executor)
+        if self.store.lower() == "book":
+            folder = ""
+            if any(planned.measure is measure for planned in PLAN):
+                book = self._book(measure, file)
+                stored = [run for group in groups for run in _stored_so_far(book, measure, group)]
+                if self.economy and (stored or runs[0].engine == "mesh"):  # it may lack hours
+                    runs = stored
+                known = {run: row for run in runs if (row := book.look_up(run))}
+                folder = _own_folder() if len(known) < len(runs) else ""
+        store = open_store(file_path("store", folder) / file, measure) if folder else None
+        with _client(self.scheduler) if self.scheduler else nullcontext() as client:
+            found, reused = fulfil(measure, runs, store, client and client.get_executor(), known)
         for run in runs:
             self._used.setdefault((name, run), (measure, reused.get(run)))
         return found
@@ -125,13 +142,14 @@ class Archive:
         """`oscsim.ensemble`, in a file named after the measure."""
         runs = Request(start, energy, particles, realizations, seed, max_time, engine, draw).runs()
         groups = [list(group) for _, group in groupby(runs, lambda r: (r.energy, r.particles))]
-        return as_typed(self._fulfil(measure, groups), energy)
+        return as_typed(_remarked(self._fulfil(measure, groups), groups), energy)
 
     def _transitions(self, start: int, points: Any, count: int, **options: Any) -> pd.DataFrame:
         requests = [Request(start, energy, size, count, **options) for size, energy in points]
         groups = list({runs[0]: runs for runs in map(Request.runs, requests)}.values())
         check_routes([runs[0] for runs in groups])
-        return with_stages(self._fulfil(passage, _thinned(groups) if self.economy else groups))
+        found = self._fulfil(passage, _thinned(groups) if self.economy else groups)
+        return with_stages(_remarked(found, groups))
 
     def transition_times(
         self, start: int, energy: ArrayLike, particles: ArrayLike, realizations: int, **options: Any
@@ -145,11 +163,26 @@ class Archive:
         points = plan.TWO_PEAKS_MESH if options.get("engine") == "mesh" else plan.TWO_PEAKS
         return self._transitions(2, points, realizations, **options)
 
-    def mesh_runs(self) -> pd.DataFrame:
-        """All the book's runs from two peaks on the mesh, whatever the `store`; it adds none."""
-        book = Archive()
-        book._used, book._asked, book._books = self._used, self._asked, self._books
-        return book.two_peak_runs(plan.RUNS, max_time=plan.NO_LIMIT, engine="mesh")
+    def stored_runs(self, chosen: Iterable[Planned]) -> pd.DataFrame:
+        """The book's runs of some planned transitions, whatever the `store`. It computes none."""
+        known = {}
+        for planned in chosen:
+            book = self._book(passage, file_name(passage, planned.start, planned.engine))
+            self._asked.update(("passage", run) for run in planned.settings())
+            for run in _stored_so_far(book, passage, planned.settings()):
+                known[run] = book.look_up(run) or {}
+                self._used.setdefault(("passage", run), (passage, known[run]))
+        return with_stages(fulfil(passage, list(known), None, known=known)[0])
+
+    def mesh_runs(self, energy: Any = None, particles: Any = None) -> pd.DataFrame:
+        """The `stored_runs` from two peaks on the mesh: all, or those at some energies or sizes."""
+        return self.stored_runs(
+            one
+            for one in plan.FROM_TWO_PEAKS
+            if (one.engine, one.seed) == ("mesh", 0)
+            and (energy is None or one.energy in listed("energy", energy))
+            and (particles is None or one.particles in listed("particles", particles))
+        )
 
     def history(self, state: State, times: ArrayLike, engine: str = "auto") -> pd.DataFrame:
         """`oscsim.history`. One that the book has stored is read, and its beginning is checked."""

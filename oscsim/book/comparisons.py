@@ -1,5 +1,6 @@
 """Runs beside what is expected of them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -54,7 +55,8 @@ def compare(
             row[f"from n = {eq.n}"] = distances(state, eq)[which]
         rows.append(row)
     noise = {"shot noise": shot_noise(states[0].x.size)}
-    table(row | {"t": f"{row['t']:,g}"} | noise for row in rows)
+    shown = ({name: f"{one:.2f}" for name, one in (row | noise).items()} for row in rows)
+    table(one | {"t": f"{row['t']:,g}"} for one, row in zip(shown, rows, strict=True))
     return rows
 
 
@@ -74,9 +76,16 @@ def against_formula(runs: pd.DataFrame) -> list[dict[str, Any]]:
             }
         )
     table({name: row[name] for name in row if name != "spread"} for row in rows)
-    if cut_off := np.sum(~runs.reached):
-        say(f"**{cut_off} of the runs made no transition** by `max_time`. ≥ marks lower limits.")
     return rows
+
+
+def curves(points: Iterable[tuple[float, int]]) -> dict[str, pd.DataFrame]:
+    """The mean `time` at each (E, N) by the paper's Eq. 63, and by our law where it has a value."""
+    at = pd.DataFrame(sorted(set(points)), columns=["energy", "particles"])
+    inside = at[at.energy.between(*theory.imbalance.ENERGIES)]
+    formula = list(map(theory.transition_time, at.energy, at.particles))
+    law = [one.mean() for one in map(theory.lifetime_law, inside.energy, inside.particles)]
+    return {"the paper's formula": at.assign(time=formula), "our theory": inside.assign(time=law)}
 
 
 def _draws(energy: float, particles: int, seed: int) -> pd.DataFrame:

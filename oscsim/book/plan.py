@@ -1,5 +1,6 @@
 """The ensembles that the book stores: which settings, and how many runs of each."""
 
+import os
 import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,6 +22,7 @@ BOOK_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.pare
 CHECKPOINTS = BOOK_DATA / "checkpoints"
 HISTORIES = BOOK_DATA / "histories"
 
+COLD = -2.73  # the warmest energy of Fig. 9; the paper expects its formula to fail nearer E_c2
 RUNS = 200  # at each setting, as in the paper
 NO_LIMIT = 1e9  # in t_dyn; far beyond the longest run, so that none is cut off
 CHECKED_AT = 20.0  # t_dyn; a page that reads a stored history recomputes it this far
@@ -73,6 +75,11 @@ PARTING = [  # N, E, runs and some 8 e-folds in t_dyn; a run costs N²/Λ, so co
     (1000, -2.73, 23, 2e5),
     (500, -2.9, 36, 6e5),
 ]
+
+
+def own_folder() -> str:
+    """Where a reader's new runs go: `oscsim-runs`, or what OSCSIM_RUNS names. "" is nowhere."""
+    return os.environ.get("OSCSIM_RUNS", "oscsim-runs" if os.access(".", os.W_OK) else "")
 
 
 def share(particles: int, energy: float, draw: str = "scaled", engine: str = "auto") -> float:
@@ -165,4 +172,9 @@ PLAN = [
         )
         for energy in (-2.73, -2.8, -2.9, -3.0, -3.1)
     ),
+]
+FROM_TWO_PEAKS = [  # the lifetimes with the usual draw, and without the repeats on the heap
+    one
+    for one in PLAN
+    if (one.measure, one.start, one.draw) == (passage, 2, "scaled") and one.engine != "heap"
 ]

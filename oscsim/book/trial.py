@@ -6,6 +6,8 @@ that of its spread of Λt/N reaches below `SPREAD`. The law passes if every sett
 
 from typing import NamedTuple
 
+from ..statistics import Estimate
+
 SEED = 2006  # the paper's year; no earlier run has it
 MEAN = (1.0, 1.2)  # the runs from which we chose the law last about 1.1 times as long as it says
 SPREAD = 1.5  # theirs are 1.0 to 1.4; under a power law of N, the spread would grow with the mean
@@ -20,6 +22,10 @@ class Trial(NamedTuple):
     runs: int
     mean: float
     spread: float
+
+    def passes(self, time: Estimate, spread: Estimate) -> bool:
+        over = time / self.mean
+        return over.low <= MEAN[1] and over.high >= MEAN[0] and spread.low < SPREAD
 
 
 TRIALS = [

@@ -3,7 +3,7 @@
 from functools import partial
 
 from .._support.aliases import moved
-from .output import gather, record, say, show, table
+from .output import brief, gather, record, say, show, table
 from .parameters import clean
 from .slider import slider
 
@@ -13,6 +13,7 @@ __all__ = [
     "Claims",
     "Example",
     "against_formula",
+    "brief",
     "clean",
     "compare",
     "example",

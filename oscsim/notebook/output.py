@@ -5,10 +5,15 @@ import inspect
 import io
 import json
 import math
+import re
+import shutil
+import subprocess
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
+from functools import cache
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -16,7 +21,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from .. import plots
+from .. import __version__, plots
 from .._support.checks import file_path, listed
 from .._support.files import write_atomically
 from ..statistics import Estimate, rounded
@@ -27,12 +32,26 @@ RECORD_FORMAT = 1
 SCREEN_DPI = 150  # sharp on a dense screen at the width of a page
 PRINT_DPI = 200
 UNDATED = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
+VECTOR: dict[Any, Any] = {"svg.hashsalt": "oscsim", "pdf.fonttype": 42}  # journals want TrueType
+SIGNED = ("png", "pdf", "svg")  # the formats that have room for the version
+SKEWED = 1.6  # an interval with one side so much the longer is given by its ends
+
+
+@cache
+def provenance() -> dict[str, str | None]:
+    """The version of oscsim, and its commit if it runs from a clone."""
+    root, commit = Path(__file__).parents[2], None
+    if (root / ".git").exists() and shutil.which("git"):
+        command = ["git", "describe", "--always", "--dirty", "--exclude=*"]
+        commit = subprocess.run(command, cwd=root, capture_output=True, text=True).stdout.strip()
+    return {"oscsim": __version__, "commit": commit or None}
 
 
 def display(bundle: dict[str, Any]) -> None:
     """Show an output in a notebook. A script prints its text, if it has any."""
     if shell():
-        shell().display_pub.publish(bundle)
+        plain = {"text/plain": bundle["text/markdown"]} if "text/markdown" in bundle else {}
+        shell().display_pub.publish(plain | bundle)  # a terminal shows only plain text
     elif "text/markdown" in bundle:
         encoding = sys.stdout.encoding or "utf-8"  # that of a log may lack a minus sign, or Greek
         text = bundle["text/markdown"].replace("−", "-").encode(encoding, "backslashreplace")
@@ -42,27 +61,45 @@ def display(bundle: dict[str, Any]) -> None:
 def render(figure: Figure, kind: str = "png", dpi: int = SCREEN_DPI) -> bytes:
     """The bytes of a picture, which are the same each time: no date, and no random names."""
     picture = io.BytesIO()
-    options: dict[str, Any] = {"metadata": UNDATED[kind]} if kind in UNDATED else {}
-    # The settings belong to all threads, so only an SVG, which needs to, may touch them.
-    with matplotlib.rc_context({"svg.hashsalt": "oscsim"}) if kind == "svg" else nullcontext():
-        figure.savefig(picture, format=kind, dpi=dpi, **options)
+    metadata = {"Software" if kind == "png" else "Creator": f"oscsim {__version__}"}
+    options: dict[str, Any] = {"metadata": metadata | UNDATED.get(kind, {})}
+    # The settings belong to all threads, so only the formats that need to may touch them.
+    with matplotlib.rc_context(VECTOR) if kind in UNDATED else nullcontext():
+        figure.savefig(picture, format=kind, dpi=dpi, **options if kind in SIGNED else {})
     return picture.getvalue()
 
 
-def show(figure: Figure, figure_file: str = "", data_file: str = "") -> None:
-    """Display a figure. If files are named, save it, and the points it draws as CSV."""
+def show(
+    figure: Figure, figure_file: str = "", data_file: str = "", points: pd.DataFrame | None = None
+) -> None:
+    """Display a figure. If files are named, save it, and as CSV its `points`, or else its lines."""
     if figure_file:
         path = file_path("figure_file", figure_file)
         write_atomically(path, render(figure, path.suffix[1:].lower(), PRINT_DPI))
     if data_file:
-        points = plots.points(figure).to_csv(index=False)
-        write_atomically(file_path("data_file", data_file), points.encode())
+        text = (plots.points(figure) if points is None else points).to_csv(index=False)
+        write_atomically(file_path("data_file", data_file), text.encode())
     display({"image/png": render(figure)})
 
 
 def say(text: str) -> None:
     """Display Markdown, so that the numbers in a paragraph can be computed."""
     display({"text/markdown": inspect.cleandoc(text)})
+
+
+def brief(value: Any) -> str:
+    """A number with three digits, or an estimate with those that its error supports."""
+    if not isinstance(value, Estimate) or not 0 < value.high - value.low < math.inf:
+        return rounded(value) if isinstance(value, float) else str(value)
+    below, above = sorted([value.value - value.low, value.high - value.value])
+    places = -math.floor(math.log10((below + above) / 4))  # one digit, or two if the first is 1
+
+    def text(number: float) -> str:
+        return f"{round(number, places) + 0:,.{max(places, 0)}f}".replace("-", "−")
+
+    interval = f"({text(value.low)} to {text(value.high)})"
+    error = interval if above > SKEWED * below else f"± {text((below + above) / 2)}"
+    return f"{'≥ ' if value.cut_off else ''}{text(value.value)} {error}"
 
 
 def table(rows: Iterable[Mapping[str, Any]]) -> None:
@@ -72,7 +109,7 @@ def table(rows: Iterable[Mapping[str, Any]]) -> None:
         return
     lines = [list(rows[0]), ["---"] * len(rows[0])]
     for row in rows:
-        lines.append([rounded(v) if isinstance(v, float) else str(v) for v in row.values()])
+        lines.append(list(map(brief, row.values())))
     say("\n".join(f"| {' | '.join(line)} |" for line in lines))
 
 
@@ -97,11 +134,13 @@ def record(parameters: Mapping[str, Any], **results: Any) -> None:
     Parameters from `clean` get the values that gave the results. A mixture of values is an error.
     """
     parameters = origins.as_run(parameters)
-    settings = ", ".join(f"`{name} = {value!r}`" for name, value in parameters.items())
+    fence = "`" * (1 + max(map(len, re.findall("`+", repr(parameters))), default=0))
+    settings = ", ".join(f"{fence}{name} = {value!r}{fence}" for name, value in parameters.items())
+    fields = {"format": RECORD_FORMAT, **provenance(), **parameters, **results}
     display(
         {
             "text/markdown": f"The parameters of this page: {settings}.",
-            "application/json": _plain({"format": RECORD_FORMAT, **parameters, **results}),
+            "application/json": _plain(fields),
         }
     )
 

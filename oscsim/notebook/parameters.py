@@ -3,15 +3,18 @@
 import difflib
 import math
 import re
+import traceback
 import warnings
+import zlib
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
 from .._support.checks import file_path, listed, number, whole
 from ..ensembles.request import MAX_SEED, SHORTEST
 from ..state import MAX_PARTICLES, MAX_TIME
-from .cells import declarations
+from .cells import declarations, shell
 from .origins import origins
+from .output import say
 
 MOST_RUNS = 100_000  # at one setting; a figure has several, and a table holds a million
 RANGES = {  # a name means the same in every notebook; the physics checks the energies
@@ -27,6 +30,8 @@ RANGES = {  # a name means the same in every notebook; the physics checks the en
     "frames": (2, 200),
 }
 SUFFIXES = {"figure_file": (".png", ".pdf", ".svg"), "data_file": (".csv",)}
+HARMLESS = ("store", "scheduler", "frames", *SUFFIXES)  # a page says the same whatever these are
+PACKAGE = Path(__file__).parents[1]
 NO = ("false", "no", "off", "none", "null", "")
 YES = ("true", "yes", "on")
 NUMPY_WRAPPER = re.compile(r"(?:np\.\w+|array)\(([^()]*?)(?:, dtype=\w+)?\)")  # np.float64(-2.8)
@@ -103,12 +108,27 @@ def _convert(name: str, value: Any, kind: Any) -> Any:
     return value  # a type of the reader's own
 
 
-def clean(namespace: dict[str, Any]) -> dict[str, Any]:
+def checksum(parameters: dict[str, Any]) -> str:
+    """Of the parameters that can change a result."""
+    physics = {name: value for name, value in parameters.items() if name not in HARMLESS}
+    return f"{zlib.crc32(repr(physics).encode()):08x}"
+
+
+def _show_error(ipython: Any, kind: type, error: Exception, frames: Any, **_: Any) -> None:
+    """A refusal by oscsim names its cause, and needs no traceback."""
+    is_ours = Path(traceback.extract_tb(frames)[-1].filename).is_relative_to(PACKAGE)
+    ipython.showtraceback((kind, error, frames), exception_only=is_ours)
+
+
+def clean(namespace: dict[str, Any], published: str = "") -> dict[str, Any]:
     """Check and convert, in place, the parameters in a notebook's ``globals()``, and return them.
 
     They are the annotated variables of its parameters cell. A name that papermill set, and the
-    notebook does not declare, is an error.
+    notebook does not declare, is an error. `published` is the `checksum` of those that the
+    notebook's text describes, and a reader who changes them is told so.
     """
+    if shell():
+        shell().set_custom_exc((ValueError,), _show_error)
     declared, unknown = declarations(namespace)
     for name in unknown:
         nearest = difflib.get_close_matches(name.lower(), declared, n=1, cutoff=0)[0]
@@ -122,4 +142,6 @@ def clean(namespace: dict[str, Any]) -> dict[str, Any]:
             file_path(name, values[name]).parent.mkdir(parents=True, exist_ok=True)
     namespace.update(values)
     origins.follow(namespace, values)
+    if published and published != checksum(values):
+        say("**The text describes the published run. The pictures and tables follow yours.**")
     return values

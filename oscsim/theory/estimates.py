@@ -4,6 +4,7 @@ import math
 
 from .._support.checks import whole
 from ..equilibria import Equilibrium, equilibrium
+from .orbits import Orbit
 
 FLUX_FACTOR = 0.2  # fitted to the early slope of the paper's Fig. 10
 STEEPENING = 4.0  # fitted to the late part of the same run
@@ -12,6 +13,16 @@ STEEPENING = 4.0  # fitted to the late part of the same run
 def arrhenius(eq: Equilibrium) -> float:
     """ρ_max/ρ_min − 1 − ln(ρ_max/ρ_min), the bracket in Eq. 60."""
     return math.expm1(eq.depth) - eq.depth
+
+
+def coupling_scale(outer: Orbit, inner: Orbit, particles: int) -> float:
+    """Eq. 49, in v_dyn²: φ_k1 ≈ −g m r'²/2πr, for an inner orbit that is far the smaller."""
+    return -(inner.radius**2) / (4 * math.pi * outer.radius * whole("particles", particles, 1))
+
+
+def escape_scale(eq: Equilibrium, particles: int) -> float:
+    """Eq. 60, in t_dyn: τ ~ N ζ_L² (e^c − 1 − c)."""
+    return whole("particles", particles, 1) / eq.temperature * arrhenius(eq)
 
 
 def diffusion_scale(eq: Equilibrium, particles: int) -> float:

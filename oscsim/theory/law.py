@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.integrate import solve_ivp
 from scipy.special import erf, erfc, erfcinv, erfinv
-from scipy.stats import rv_continuous
+from scipy.stats import norm, rv_continuous
 
 from .._support.checks import number, whole
 from ..equilibria import Equilibrium, equilibrium
@@ -23,6 +23,7 @@ from .two_peaks import linear_motion, motion, peaks
 POINTS = 400  # across one well, in the midpoint rule, which is spectral here
 FAINT = 1e-3  # an imbalance that still grows as e^τ, to a part in 10,000
 REACH = (1e-100, 300)  # in τ; beyond these, e^2τ − 1 is 0 or overflows
+LOG_G = np.linspace(-40, 3, 431)  # where the moments are summed
 LONGEST = 30  # in τ; the growth from FAINT takes less than 6
 
 
@@ -44,6 +45,11 @@ class _Lifetime(rv_continuous):
 
     def _isf(self, share: Array, ratio: Array) -> Array:
         return np.log1p(ratio / (2 * erfinv(share) ** 2)) / 2
+
+    def _munp(self, power: int, ratio: Array) -> Array:
+        g = np.exp(LOG_G)  # in ln g the integrand is smooth, and dies out at both ends
+        tau = np.log1p(np.divide.outer(ratio, g * g)) / 2
+        return np.trapezoid(tau**power * 2 * g * norm.pdf(g), LOG_G)
 
     def _seed(self, tau: Array, ratio: Array) -> Array:
         """The |g|/√2 of a run that ends at τ."""
@@ -89,7 +95,7 @@ def seed_and_limit(energy: float) -> tuple[float, float]:
 
     standing.terminal = True  # type: ignore[attr-defined]
     start = np.array([0.5, total / 2]) + FAINT * modes[:, growing]
-    path = solve_ivp(drift, [0, LONGEST], start, "LSODA", events=standing, rtol=1e-8, atol=1e-11)
+    path = solve_ivp(drift, [0, LONGEST], start, "LSODA", events=standing, rtol=1e-6, atol=1e-10)
     return float(seed), float(FAINT * np.exp(path.t[-1]))
 
 

@@ -5,7 +5,7 @@ import ast
 from conftest import ROOT, python
 
 ORDER = """_support.aliases _support.checks units _support state engines sampling equilibria runs
-    theory ensembles statistics measures plots
+    theory ensembles statistics measures tables plots
     notebook book verification __main__""".split()
 
 

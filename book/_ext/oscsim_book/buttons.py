@@ -1,4 +1,7 @@
-"""The buttons above a page: its download, and on a published site its repository and Binder."""
+"""The buttons above a page: its download, and on a published site its repository and Binder.
+
+And the line below a page, which says what made it.
+"""
 
 import base64
 import os
@@ -7,6 +10,8 @@ from typing import Any
 
 from sphinx.application import Sphinx
 from sphinx.config import Config
+
+from oscsim.notebook.output import provenance
 
 BINDER = {"binderhub_url": "https://mybinder.org", "notebook_interface": "jupyterlab"}
 AFTER_THE_THEME = 600  # the priority of a handler; the theme makes its buttons at 501
@@ -25,6 +30,12 @@ def link_repository(app: Sphinx, config: Config) -> None:
         )
 
 
+def sign(app: Sphinx, config: Config) -> None:
+    version, commit = provenance().values()
+    made_by = f"Computed with oscsim {version}" + (f", commit {commit}" if commit else "")
+    config.html_theme_options["extra_footer"] = f"<p>{made_by}.</p>"
+
+
 def embed_source(app: Sphinx, name: str, template: str, context: dict[str, Any], _: Any) -> None:
     """Put a page's source into its download link.
 
@@ -41,4 +52,5 @@ def embed_source(app: Sphinx, name: str, template: str, context: dict[str, Any],
 
 def setup(app: Sphinx) -> None:
     app.connect("config-inited", link_repository)
+    app.connect("config-inited", sign)
     app.connect("html-page-context", embed_source, priority=AFTER_THE_THEME)

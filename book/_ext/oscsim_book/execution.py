@@ -1,4 +1,4 @@
-"""Run the notebooks, one on each core, and hand them to Sphinx with their outputs.
+"""Run the notebooks, one on each core, keep them in `_build/executed`, and hand those to Sphinx.
 
 The notebooks run in kernel processes, so the threads here only wait.
 """
@@ -18,8 +18,10 @@ from sphinx.util import logging
 
 from oscsim._support.threads import cores
 
+from .enrich import enriched
 from .kernels import KERNEL_ENVIRONMENT, execute
 
+EXECUTED = Path("_build", "executed")
 MAX_KERNELS = 8  # each takes some 300 MB, and with more the slowest page sets the time anyway
 COMPILE_ENGINES = Path(__file__).with_name("compile_engines.py")
 
@@ -80,10 +82,14 @@ class Schedule:
         if page not in self.config.pages_without_engines:
             self.compiled.wait()
         started = time.monotonic()
-        path = Path(self.env.doc2path(page))
-        notebook, failure = execute(path, self.config.nb_execution_timeout)
+        source, kept = Path(self.env.doc2path(page)), EXECUTED / f"{page}.ipynb"
+        files = {}
+        if source.parent.name == "figures":  # these offer their picture and its table
+            files = {"figure_file": f"{kept.stem}.pdf", "data_file": f"{kept.stem}.csv"}
+        failure = execute(source, self.env.srcdir / kept, files, self.config.nb_execution_timeout)
         self.report(page, started, " FAILED" if failure else "")
-        return notebook, failure
+        downloads = [kept.with_name(name) for name in files.values() if not failure]
+        return enriched(Path(self.env.srcdir), kept, downloads), failure
 
     def read(self, app: Sphinx, page: str, source: list[str]) -> None:
         """Give Sphinx the notebook that has run, in place of the one on disk."""

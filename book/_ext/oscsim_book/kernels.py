@@ -1,4 +1,4 @@
-"""Run a notebook in a kernel of its own, so that no state passes from one page to the next.
+"""Have papermill run a notebook in a new kernel, so that no state passes from page to page.
 
 Importing the libraries takes longer than most pages do. So on Linux the kernels are forked from
 `nursery.py`, which has imported them. Forking is unsafe on macOS, and Windows has none.
@@ -16,15 +16,16 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
+import papermill
 import psutil
 import zmq
 from jupyter_client import AsyncKernelManager
 from jupyter_client.provisioning import LocalProvisioner
-from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
+from nbclient.exceptions import CellTimeoutError, DeadKernelError
 
 KERNEL_ENVIRONMENT = {
     "TQDM_DISABLE": "1",  # or progress bars would be frozen into the pages
+    "OSCSIM_RUNS": "",  # a page that is published rests on book/data alone
     "MPLBACKEND": "module://matplotlib_inline.backend_inline",  # a kernel sets it, but too late
     # The pages fill the cores, so BLAS must not add threads of its own.
     "OMP_NUM_THREADS": "1",
@@ -86,7 +87,7 @@ class Forker(LocalProvisioner):
 
 
 class Kernel(AsyncKernelManager):
-    """A new kernel that starts quickly. The tests hand it to papermill."""
+    """A new kernel that starts quickly."""
 
     async def start_kernel(self, **options: Any) -> None:  # type: ignore[override]
         if FORKING:
@@ -104,27 +105,21 @@ def complaints(notebook: nbformat.NotebookNode) -> str:
     return "".join(output.text for output in outputs if output.get("name") == "stderr")
 
 
-def drop_record(notebook: nbformat.NotebookNode) -> None:
-    """The record is for programs, and Sphinx warns that it cannot show it."""
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
-            output.get("data", {}).pop("application/json", None)
-
-
-def execute(path: Path, timeout: int) -> tuple[str, str]:
-    """A notebook with its outputs, and the error or the warnings that fail it, if there are any."""
-    notebook = nbformat.read(path, as_version=4)
-    client = NotebookClient(
-        notebook,
-        kernel_manager_class=Kernel,
-        shutdown_kernel="immediate",
-        timeout=timeout,
-        record_timing=False,
-    )
+def execute(source: Path, target: Path, parameters: dict[str, str], timeout: int) -> str:
+    """Run a notebook in the target's folder. Returns the error or the warnings that fail it."""
+    target.parent.mkdir(parents=True, exist_ok=True)
     try:
-        client.execute(cwd=path.parent)
-        failure = complaints(notebook)
-    except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
-        failure = str(error)
-    drop_record(notebook)
-    return nbformat.writes(notebook), failure
+        done = papermill.execute_notebook(
+            source,
+            target,
+            parameters,
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            execution_timeout=timeout,
+            kernel_manager_class=Kernel,
+            shutdown_kernel="immediate",
+            resources={"metadata": {"path": str(target.parent)}},  # `cwd` would move all threads
+        )
+    except (papermill.PapermillExecutionError, CellTimeoutError, DeadKernelError) as error:
+        return str(error)
+    return complaints(done)

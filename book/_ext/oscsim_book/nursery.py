@@ -15,7 +15,7 @@ from typing import Any
 
 # Only what oscsim itself imports, or a page could forget an import and pass. Not ipywidgets, which
 # looks for its kernel when it is imported.
-LIBRARIES = ["matplotlib.figure", "pandas", "scipy.integrate", "scipy.interpolate", "scipy.ndimage"]
+LIBRARIES = ["matplotlib.figure", "pandas", "scipy.integrate", "scipy.interpolate", "scipy.stats"]
 
 
 def load_libraries() -> None:
