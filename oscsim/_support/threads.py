@@ -105,16 +105,6 @@ def check_executor(executor: Any) -> None:
         )
 
 
-def _submit(pool: Executor, *task: Any) -> Future[Any]:
-    """A future for the task. If the pool has broken down, that is the future's error."""
-    try:
-        return pool.submit(_task, uuid.uuid4().hex, *task)
-    except Exception as error:
-        failed: Future[Any] = Future()
-        failed.set_exception(error)
-        return failed
-
-
 def _next_done(done: SimpleQueue[Any], pool: Executor, pending: Iterable[Any], bar: Any) -> Any:
     """The next future to finish. If Dask loses its scheduler, some would never do so."""
     for polls in count(1):
@@ -147,7 +137,11 @@ def finished(
     pending = {}
     try:
         for at in order or sorted(range(len(jobs)), key=lambda at: -costs[at]):
-            future = _submit(pool, stop, work, jobs[at])
+            try:
+                future = pool.submit(_task, uuid.uuid4().hex, stop, work, jobs[at])
+            except Exception as error:  # the pool has broken down
+                future = Future()
+                future.set_exception(error)
             pending[future] = at
             future.add_done_callback(done.put)
         with progress(sum(costs), " runs") as bar:

@@ -34,7 +34,7 @@ FROZEN = ("passage", "wandering", "merger", "hopping", "parting", "kicks", "over
 LIBRARIES = {Path(ast.__file__).parent, Path(__file__).parents[1]}  # Python's own, and oscsim
 # With these, code reaches other code by a name that is known only when it runs.
 OPAQUE = {"eval", "exec", "globals", "__import__", "import_module", "run_path", "sys.modules"}
-TUPLE_METHODS = {"_make", "_replace", "_asdict", "__new__", "__repr__", "__getnewargs__"}
+IN_ANY_TUPLE = {"_fields", "_field_defaults", "_make", "_replace", "_asdict"}
 
 
 def name_of(measure: Any) -> str:
@@ -73,20 +73,23 @@ def _is_installed(value: Any) -> bool:
 
 
 def _members(owner: Any) -> list[tuple[str, Any]]:
-    """All that a class or module defines, without the notes that Python keeps in it."""
-    return [
-        (name, one)
-        for name, one in vars(owner).items()
-        if callable(one) or inspect.isroutine(one) or not name.startswith(("__", "_abc_"))
-    ]
+    """All that a class or module defines, without what Python has put in it."""
+    found = []
+    for name, one in vars(owner).items():
+        is_code = callable(one) or inspect.isroutine(one)
+        is_given = not is_code or (inspect.isfunction(one) and _is_installed(one))
+        is_given |= name == "__new__" and "_fields" in vars(owner)  # that of a named tuple
+        if not (is_given and name.startswith(("__", "_abc_"))):
+            found.append((name, one))
+    return found
 
 
 def _is_plain_tuple(kind: Any) -> bool:
     """Whether this is a named tuple with no defaults and no code, as the type of a result is."""
     if getattr(kind, "__bases__", None) != (tuple,) or not hasattr(kind, "_fields"):
         return False
-    given = {*kind._fields, *TUPLE_METHODS, "_fields", "_field_defaults", "__replace__"}
-    return not kind.__new__.__defaults__ and given >= dict(_members(kind)).keys()
+    added = dict(_members(kind)).keys() - {*kind._fields, *IN_ANY_TUPLE}
+    return not (added or kind.__new__.__defaults__)
 
 
 def _is_constant(value: Any) -> bool:
@@ -157,9 +160,9 @@ def _outer(function: Any, details: set[str]) -> dict[str, Any]:
     whole, modules, followed = _used_whole(function), list(found.items()), set()
     for name, module in modules:  # which grows, by the modules found in modules
         if inspect.ismodule(module) and not _is_installed(module):
-            if name.rpartition(".")[2] not in whole and "__getattr__" not in vars(module):
-                space_of, home = vars(module), module.__name__
-                parts = {f"{home}.{n}": space_of[n] for n in names if n in space_of}
+            inside = vars(module)
+            if name.rpartition(".")[2] not in whole and "__getattr__" not in inside:
+                parts = {f"{module.__name__}.{n}": inside[n] for n in names if n in inside}
                 modules += [(n, one) for n, one in parts.items() if n not in dict(modules)]
                 found |= parts
                 followed.add(name)

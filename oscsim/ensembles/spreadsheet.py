@@ -35,15 +35,10 @@ class Line:
 
 def _decode(content: bytes) -> tuple[str, str]:
     """The text and its encoding. Any code page passes as UTF-8, with its other bytes kept."""
-    encoding = "utf-8"
-    if content[:1] == b"\0" and content[1:2] != b"\0":
-        encoding = "utf-16-be"
-    elif content[1:2] == b"\0" and content[:1] != b"\0":
-        encoding = "utf-16-le"
-    for mark, marked in BYTE_ORDER_MARKS.items():
-        if content.startswith(mark):
-            encoding = marked
-            break
+    # With no mark, the zero byte of a first ASCII letter shows UTF-16.
+    unmarked = {(True, False): "utf-16-be", (False, True): "utf-16-le"}
+    marked = (name for mark, name in BYTE_ORDER_MARKS.items() if content.startswith(mark))
+    encoding = next(marked, unmarked.get((content[:1] == b"\0", content[1:2] == b"\0"), "utf-8"))
     if encoding == "utf-8":
         return content.decode(encoding, "surrogateescape"), encoding
     # This decoder holds back a last character that a crash cut short.
@@ -102,11 +97,8 @@ class Spreadsheet:
 
     def decimal_mark(self, columns: Sequence[int]) -> str:
         """A comma if any number in these columns can only be read with one."""
-        for line in self.lines:
-            for at in columns:
-                if at < len(line.cells) and DECIMAL_COMMA.fullmatch(line.cells[at]):
-                    return ","
-        return "."
+        cells = (line.cells[at] for line in self.lines for at in columns if at < len(line.cells))
+        return "," if any(map(DECIMAL_COMMA.fullmatch, cells)) else "."
 
     def extend(self, content: bytes) -> list[Line]:
         """Take in the lines that were added to the end of the file, and return them."""

@@ -118,8 +118,7 @@ class Store:
         header = ",".join(self.header).encode() + b"\n"
         is_new = header.startswith(content) or not content.strip()  # or torn in its header
         self._file: Spreadsheet = Spreadsheet(header if is_new else content, "realization")
-        found = {name: self._file.column(name) for name in self.header}
-        self._at = {name: at for name, at in found.items() if at is not None}
+        self._at = {name: at for name in self.header if (at := self._file.column(name)) is not None}
         if missing := [name for name in self.header if name not in self._at]:
             raise ValueError(
                 f"its header lacks {', '.join(missing)}. If it holds another measure, use another "

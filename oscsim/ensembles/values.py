@@ -59,9 +59,7 @@ def from_text(text: str, kind: type, decimal_mark: str = ".") -> Any:
     """The reverse of `to_text`. Raises ValueError if the text is no such value."""
     if kind is str:
         return text.encode("latin-1", "backslashreplace").decode("unicode_escape")
-    if kind is bool:
-        if text.lower() not in TRUTH:
-            raise ValueError(text)
+    if kind is bool and text.lower() in TRUTH:
         return TRUTH[text.lower()]
     if kind is int and text.isdecimal():
         return int(text)
@@ -69,6 +67,6 @@ def from_text(text: str, kind: type, decimal_mark: str = ".") -> Any:
     value = float(text)
     if kind is float:
         return value
-    if not value.is_integer():
+    if kind is bool or not value.is_integer():
         raise ValueError(text)
     return int(Decimal(text))  # a float would drop the digits of a long one

@@ -65,7 +65,7 @@ def test_a_store_of_version_1_keeps_its_rows_and_its_heap_rows_serve(store):
             assert served.attrs["computed"] == 0
             assert_frame_equal(served, times(2, **exact))
     assert store.read_bytes() == old
-    with pytest.warns(UserWarning, match="2 of these runs .* false friction") as told:
+    with pytest.warns(UserWarning, match="2 of these runs .* another engine version") as told:
         assert_frame_equal(times(3, particles=30, store=store), times(3, particles=30))
         assert times(3, particles=30, store=store).attrs["computed"] == 0
     assert len(told) == 1

@@ -1,7 +1,5 @@
 """A record names the values that gave its results, whatever a reader does in a live kernel."""
 
-import json
-
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
@@ -83,10 +81,8 @@ def test_results_of_mixed_or_unknown_settings_make_no_record(record_after, cells
 
 
 def test_a_chapter_that_a_magic_ran_is_followed_too(record_after, tmp_path):
-    nbformat = pytest.importorskip("nbformat")
-    cells = [nbformat.v4.new_code_cell(cell) for cell in PAGE]
-    path = tmp_path / "page.ipynb"
-    path.write_text(json.dumps(nbformat.v4.new_notebook(cells=cells)))
+    path = tmp_path / "page.ipy"
+    path.write_text("\n".join(PAGE))
     assert record_after(f"%run {path.as_posix()}")["energy"] == -2
     with pytest.raises(ValueError, match="mix energy = -2.0 with energy = -3"):
         record_after(COLDER)

@@ -17,10 +17,10 @@ oscsim.evolve(oscsim.State([0.2, 0.6], [0, 0]), 1)  # compile before the clock r
 oscsim.transition_times(2, -2.5, 30, 1)
 
 def interrupted(kernel):
-    def run(*arguments):
+    def run(*arguments, **options):
         if keyboard.acquire(blocking=False):
             _thread.interrupt_main()
-        return kernel(*arguments)
+        return kernel(*arguments, **options)
     return run
 
 grid.march, grid.first_passage = interrupted(grid.march), interrupted(grid.first_passage)
