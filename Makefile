@@ -69,8 +69,9 @@ pdf: setup
 	LATEXMKOPTS=-silent $(BUILD) --builder pdflatex
 	@test -s _build/latex/oscsim.pdf && echo "The PDF is _build/latex/oscsim.pdf"
 
+# In a container the only user is often root, and JupyterLab asks to be told that this is meant.
 lab: setup
-	$(BIN)/jupyter lab book
+	$(BIN)/jupyter lab $$([ "$$(id -u)" = 0 ] && echo --allow-root) $(LAB) book
 
 data: setup
 	$(BIN)/python -m oscsim.book.data

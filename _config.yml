@@ -65,15 +65,25 @@ sphinx:
       extraclassoptions: oneside
       figure_align: H
       fncychap: ""
+      sphinxsetup: hmargin=2.3cm, vmargin=2.3cm
       preamble: |
         % Pictures have no numbers, and equations have the paper's.
         \usepackage[labelformat=empty]{caption}
         \AtBeginDocument{\renewcommand{\theequation}{\arabic{equation}}}
+        % Chapters are short, so one may begin on the page where the last one ends.
+        \usepackage{needspace}
+        \titleclass{\chapter}{straight}
+        \titleformat{\chapter}{\Needspace*{0.2\textheight}\sffamily\bfseries\LARGE}{}{0pt}{}
+        \titlespacing*{\chapter}{0pt}{4ex}{2ex}
+        \setcounter{secnumdepth}{-1}
+        % A picture stays with its text, so it must be small enough to fit beside it.
+        \AtBeginDocument{\renewcommand{\sphinxincludegraphics}[2][]{%
+          \includegraphics[width=0.62\linewidth,height=0.36\textheight,keepaspectratio]{#2}}}
         % Table cells are too narrow to justify.
         \newcolumntype{\X}[2]{>{\raggedright\arraybackslash}p{\dimexpr\linewidth*#1/#2-2\tabcolsep\relax}}
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
     numfig: false # "Fig. n" always means the paper's figure
     nb_render_markdown_format: myst # computed prose has maths, tables and links
     nb_ipywidgets_js: {} # no scripts from a CDN
-    nb_mime_priority_overrides: # a widget falls back to its HTML slider, or to its picture
+    nb_mime_priority_overrides: # a widget falls back to its picture
       - [html, application/vnd.jupyter.widget-view+json, null]

@@ -212,7 +212,10 @@ def strips(points: pd.DataFrame, title: str, looks: dict[str, Any] | None = None
 def evolution(
     start: Equilibrium, title: str, *histories: pd.DataFrame, both: bool = True
 ) -> Figure:
-    """The `strips` of each history, one under another, with `both` masses or M_L alone."""
+    """The `strips` of each history, one under another, with `both` masses or M_L alone.
+
+    :meta private: Kept only because it was released.
+    """
     parts = [tables.evolution(start, history) for history in histories]
     points = tables.joined(one.assign(panel=one.panel + 4 * at) for at, one in enumerate(parts))
     return strips(points if both else points[points.series != "$M_R$"], title)
@@ -259,7 +262,10 @@ def gallery(
 
 
 def mark(figure: Figure, x: Array, v: Array, marked: Any, names: tuple[str, str]) -> None:
-    """In a `gallery` of `phase_space`, cross some columns of `trajectories`; add the separatrix."""
+    """In a `gallery` of `phase_space`, cross some columns of `trajectories`; add the separatrix.
+
+    :meta private: Kept only because it was released.
+    """
     for axes, at_x, at_v in zip(figure.axes, x, v, strict=True):
         axes.lines[0].set(data=(at_x[~marked], at_v[~marked]), label=names[1], zorder=3)
         axes.plot(at_x[marked], at_v[marked], label=names[0], **LOOKS["sheet"] | MARKED)

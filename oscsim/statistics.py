@@ -188,7 +188,8 @@ def bootstrap(statistic: Callable[..., Any], *samples: ArrayLike, paired: bool =
     data = [_sample(sample, infinite=True) for sample in samples]
     fewest, most = min(map(len, data)), max(map(len, data))
     with suppress(ValueError):  # which a function with no signature raises
-        if "axis" in list(inspect.signature(statistic).parameters)[: len(data)]:
+        taken = list(inspect.signature(statistic).parameters.values())[: len(data)]
+        if any(one.name == "axis" and one.kind != one.KEYWORD_ONLY for one in taken):
             raise TypeError(f"this statistic takes fewer than {len(data)} samples; pass your own")
     if statistic is np.mean:
         return ratio(data[0], np.ones(fewest))

@@ -1,5 +1,7 @@
+import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -46,6 +48,11 @@ def python(code, **options):
     return run(sys.executable, "-c", code, **options)
 
 
+def markdown(notebook):
+    cells = json.loads(notebook.read_text(encoding="utf-8"))["cells"]
+    return "\n\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+
+
 def code_blocks(page, language):
     blocks = (ROOT / page).read_text(encoding="utf-8").split(f"```{language}\n")[1:]
     return [block.split("```")[0] for block in blocks]
@@ -69,12 +76,25 @@ def execute(tmp_path):
         )
         outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
         assert not [output.text for output in outputs if output.output_type == "stream"]
-        assert any("image/png" in output.data for output in outputs) or name in ("index", "verdict")
+        assert any("image/png" in output.data for output in outputs)
         prose = " ".join(output.data.get("text/markdown", "") for output in outputs)
         assert not NOT_A_NUMBER.search(prose), prose
         return read_record(tmp_path / "out.ipynb") | {"prose": prose}
 
     return record_of
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    from playwright.sync_api import sync_playwright
+
+    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
+    if not (program := next(found, None)):
+        unavailable("there is no Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--disable-background-networking"]
+        )
 
 
 def wait_for_rows(store, count):

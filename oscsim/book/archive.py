@@ -64,7 +64,9 @@ def _remarked(found: pd.DataFrame, asked: list[list[Setting]]) -> pd.DataFrame:
     if fewer := [
         f"{n} at ({at[0]}, {brief(at[1])})" for at, n in given.items() if n < len(asked[0])
     ]:
-        say(f"For economy, some ($N$, $E$) have fewer than {len(asked[0])} runs: {', '.join(fewer)}.")
+        say(
+            f"For economy, some ($N$, $E$) have fewer than {len(asked[0])} runs: {', '.join(fewer)}."
+        )
     if "reached" in found and (cut_off := sum(~found.reached)):
         say(f"**{cut_off} of the runs made no transition** by `max_time`, and are lower limits.")
     return found

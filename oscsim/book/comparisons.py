@@ -25,6 +25,7 @@ from ..statistics import (
     ratio,
     shot_noise,
     spread,
+    warn_if_pooled,
 )
 from ..units import Array
 from . import trial
@@ -95,7 +96,10 @@ def _draws(energy: float, particles: int, seed: int) -> pd.DataFrame:
 
 
 def model_mean(energy: float, particles: int, seed: int) -> float:
-    """The mean of `theory.lifetimes` over many draws; NaN, which is not drawn, beyond its range."""
+    """The mean of `theory.lifetimes` over many draws; NaN, which is not drawn, beyond its range.
+
+    :meta private: Kept only because it was released.
+    """
     try:
         return float(predicted(_draws(energy, particles, seed), "bare", seed).mean())
     except ValueError as error:
@@ -119,6 +123,7 @@ def predicted(runs: pd.DataFrame, version: str, seed: int = 0) -> Array:
     only N and E. "bare" and "collective" start from the run's own initial state. What
     `write_predictions` has stored is not computed again.
     """
+    warn_if_pooled(runs)
     if choice("version", version, VERSIONS) == "formula":
         points = list(zip(runs.energy, runs.particles, strict=True))
         times = {point: theory.transition_time(*point) for point in set(points)}

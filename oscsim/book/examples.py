@@ -88,7 +88,10 @@ class Example:
 
     @property
     def ending(self) -> str:
-        """The `story`, and the time of the merger."""
+        """The `story`, and the time of the merger.
+
+        :meta private: Kept only because it was released.
+        """
         if not self.reached:
             return self.story
         return f"{self.story} Its peaks merge at $t$ = {self.merger:,.0f}."

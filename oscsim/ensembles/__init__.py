@@ -15,4 +15,5 @@ __all__ = ["MAX_RUNS", "MAX_SEED", "EnsembleError", "ensemble", "initial_states"
 
 
 def look_up(store: Store, setting: Setting) -> Row | None:
+    """:meta private: Kept only because it was released."""
     return store.look_up(setting)

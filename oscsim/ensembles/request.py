@@ -178,5 +178,5 @@ class Request:
 
 
 def settings(start: int, energy: ArrayLike, particles: ArrayLike, **fields: Any) -> list[Setting]:
-    """The runs of the `Request` with these fields."""
+    """:meta private: Kept only because it was released."""
     return Request(start, energy, particles, **fields).runs()

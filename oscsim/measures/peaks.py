@@ -9,7 +9,7 @@ import pandas as pd
 from ..equilibria import Equilibrium, equilibrium
 from ..runs import history, snapshots
 from ..state import State
-from ..statistics import Estimate, bootstrap
+from ..statistics import Estimate, bootstrap, warn_if_pooled
 from ..theory.estimates import FLUX_FACTOR, mass_flux
 from ..units import Array
 from .transitions import passage
@@ -144,5 +144,6 @@ def merger(state: State, start: Equilibrium, max_time: float, engine: str) -> Me
 
 def flux_factor(mergers: pd.DataFrame) -> Estimate:
     """The factor in place of the 0.2 of Eq. 62 that gives the mean flux of a `merger` ensemble."""
+    warn_if_pooled(mergers)
     predicted = FLUX_FACTOR * mass_flux(mergers.energy.iloc[0], mergers.particles.iloc[0])
     return (bootstrap(np.mean, mergers.flux[mergers.reached]) / predicted).inverse()

@@ -13,7 +13,7 @@ from ..equilibria import Equilibrium, equilibrium
 from ..runs import evolve, trajectories
 from ..sampling import uniform
 from ..state import MAX_PARTICLES, State
-from ..statistics import Estimate, bootstrap, ratio
+from ..statistics import Estimate, bootstrap, ratio, warn_if_pooled
 from ..units import Array
 
 RIPPLE = 5e-4  # the amplitude given to a mode
@@ -97,6 +97,7 @@ def kicks(state: State, start: Equilibrium, max_time: float, engine: str) -> Kic
 
 def coefficients(runs: pd.DataFrame) -> tuple[dict[float, Estimate], dict[float, Estimate]]:
     """N times the drift and the diffusion of ε (Eqs. 42 and 43), by ε/barrier, from `kicks`."""
+    warn_if_pooled(runs)
     elapsed, gain, squared = (np.loadtxt(runs[name], ndmin=2).T for name in Kicks._fields)
     size = runs.particles.to_numpy()
     visited = {(k + 0.5) / BINS: k for k in range(BINS) if elapsed[k].any()}
@@ -107,7 +108,10 @@ def coefficients(runs: pd.DataFrame) -> tuple[dict[float, Estimate], dict[float,
 def transport(
     energy: float, particles: int, realizations: int, seed: int, duration: float
 ) -> tuple[dict[float, Estimate], dict[float, Estimate]]:
-    """The `coefficients` in equilibrium 2. The draws are balanced, as the theory's state is."""
+    """The `coefficients` in equilibrium 2. The draws are balanced, as the theory's state is.
+
+    :meta private: Kept only because it was released.
+    """
     number("duration", duration, 2 * LAGS[1], MAX_POINTS / whole("particles", particles, 2))
     runs = ensemble(kicks, 2, energy, particles, realizations, seed, duration, draw="balanced")
     return coefficients(runs)
@@ -145,4 +149,5 @@ def hopping(state: State, start: Equilibrium, max_time: float, engine: str) -> H
 
 def hop_time(runs: pd.DataFrame) -> Estimate:
     """τ (Eq. 54) in t_dyn from an ensemble of `hopping`, at the rate 1/2τ for each particle."""
+    warn_if_pooled(runs)
     return ratio(2 * runs.hops, runs.particles * runs.watched).inverse()

@@ -50,6 +50,24 @@ def test_an_experiment_leaves_the_data_alone():
     assert (BOOK_DATA / "two_peaks.csv").read_bytes() == before
 
 
+def test_a_readers_new_runs_are_kept_beside_the_books(tmp_path, monkeypatch):
+    monkeypatch.delenv("OSCSIM_RUNS")
+    monkeypatch.chdir(tmp_path)
+    Archive().transition_times(2, -2.3, 50, 200)
+    assert not list(tmp_path.iterdir())
+    first, again = (Archive().transition_times(2, -2.3, 50, 203) for _ in range(2))
+    assert (first.attrs["computed"], again.attrs["computed"]) == (3, 0)
+    assert_frame_equal(first, again)
+    assert pd.read_csv("oscsim-runs/two_peaks.csv").realization.tolist() == [200, 201, 202]
+
+
+def test_fewer_runs_than_were_asked_for_are_named(capsys):
+    Archive().transition_times(2, [-2.8, -2.9, -3.2], 500, 200)
+    assert "fewer than 200 runs: 50 at (500, -2.9), 0 at (500, -3.2)." in capsys.readouterr().out
+    Archive().transition_times(2, -2.8, 500, 200)
+    assert not capsys.readouterr().out
+
+
 def test_economy_thins_or_drops_the_costly_settings():
     def counts(energies, economy=True):
         runs = Archive("", economy=economy).transition_times(2, energies, 500, 100, max_time=0.1)

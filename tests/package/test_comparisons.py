@@ -7,13 +7,15 @@ from pytest import approx
 
 import oscsim
 from oscsim import book, theory
-from oscsim.book import comparisons
+from oscsim.book import comparisons, trial
 from oscsim.book.plan import BOOK_DATA, FIG_8, FIG_9
 
 
 @pytest.fixture(scope="module")
 def runs():
-    return pd.read_csv(BOOK_DATA / "two_peaks.csv").query("draw == 'scaled' and engine == 'auto'")
+    return pd.read_csv(BOOK_DATA / "two_peaks.csv").query(
+        f"draw == 'scaled' and engine == 'auto' and seed != {trial.SEED}"
+    )
 
 
 @pytest.mark.parametrize("version", ["blind", "bare", "collective"])

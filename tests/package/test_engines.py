@@ -212,3 +212,14 @@ def test_any_state_keeps_its_energy_and_its_sheets(engine, sheets, duration):
     end = evolve(state, duration, engine)
     assert end.energy == approx(state.energy, abs=1e-10 * (10 + state.kinetic))
     assert np.array_equal(np.sort(oscsim.trajectories(state, [duration], engine)[0][0]), end.x)
+
+
+def test_an_isolated_slab_obeys_the_virial_theorem():
+    """Shrunk into the middle of the box, it feels neither the walls nor the background."""
+    shrink = 1e-3
+    x, v = np.random.default_rng(0).uniform(-1, 1, (2, 100))
+    slab = [State(0.5 + shrink**2 * x, shrink * (v - v.mean()))]
+    for _ in range(200):
+        slab.append(evolve(slab[-1], shrink, "heap"))
+    kinetic, gravity = np.sum([(one.kinetic, one.self_gravity) for one in slab], axis=0)
+    assert 2 * kinetic == approx(gravity, rel=0.01)

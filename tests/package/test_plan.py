@@ -1,15 +1,18 @@
 """The book's data is what the plan says, from today's engine."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from oscsim.book import data
+from oscsim.book import data, trial
 from oscsim.book.plan import BOOK_DATA, PLAN, file_name
-from oscsim.ensembles import open_store
+from oscsim.ensembles import SETTING, open_store
 from oscsim.measures.transitions import passage
 from oscsim.statistics import mean_time
 
+SEED = list(SETTING).index("seed")
 FILES = {}
 for one in PLAN:
     FILES.setdefault(file_name(one.measure, one.start, one.engine), []).append(one)
@@ -20,7 +23,10 @@ for one in PLAN:
 def test_stored_rows_are_planned_sorted_and_whole(name):
     store = open_store(BOOK_DATA / name, FILES[name][0].measure)
     wanted = {store.key_of(vars(run)) for planned in FILES[name] for run in planned.settings()}
-    assert list(store.rows) == sorted(wanted)
+    assert set(store.rows) <= wanted and list(store.rows) == sorted(store.rows)
+    assert all(
+        key[SEED] == trial.SEED for key in wanted - set(store.rows)
+    )  # `make data` adds these
     assert len(pd.read_csv(BOOK_DATA / name)) == len(store.rows)
     assert all(row.get("reached", True) for row in store.rows.values())
 
@@ -49,3 +55,16 @@ def test_make_data_gives_the_stored_lines(tmp_path, monkeypatch):
     lines = (tmp_path / "homogeneous.csv").read_text().splitlines()
     assert len(lines) == 6
     assert set(lines) <= set((BOOK_DATA / "homogeneous.csv").read_text().splitlines())
+
+
+def test_the_data_sheet_has_every_file_with_its_number_of_rows():
+    sheet = (BOOK_DATA / "README.md").read_text(encoding="utf-8")
+    listed = dict(re.findall(r"^\| `([\w./*]+)` \| ([\d,]+) \|", sheet, re.MULTILINE))
+    counts = {path.name: len(pd.read_csv(path)) for path in BOOK_DATA.glob("*.csv")}
+    for folder, pattern in ("histories", "*.csv.gz"), ("checkpoints", "*.npz"):
+        counts[f"{folder}/"] = len(list((BOOK_DATA / folder).glob(pattern)))
+    assert listed == {name: f"{count:,}" for name, count in counts.items()}
+    files = {path.name for path in BOOK_DATA.iterdir() if path.suffix not in (".md", ".lock")}
+    assert files == {name.rstrip("/") for name in listed}
+    for path in BOOK_DATA.glob("*.csv"):
+        assert all(f"`{column}`" in sheet for column in pd.read_csv(path, nrows=0)), path.name

@@ -47,6 +47,9 @@ def test_runs_fan_out_on_the_page_but_keep_their_energy_in_the_data():
     runs = oscsim.transition_times(0, -2.0, 30, 40)
     figure, [axes] = plots.panels(1)
     plots.passages(axes, runs)
+    plots.passages(axes, runs, two_stage=True)
+    axes.axhline(5)
+    assert set(plots.points(figure).x) == {-2.0}
     drawn = plots.points(figure).query("series == 'runs'")
     assert set(drawn.x) == {-2.0} and sorted(drawn.y) == sorted(runs.time)
     crosses = [line for line in axes.lines if line.get_label() == "runs"]

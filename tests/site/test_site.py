@@ -17,8 +17,8 @@ from conftest import NOT_A_NUMBER, ROOT, unavailable
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from oscsim_book.execution import MAX_KERNELS
 from PIL import Image
-from playwright.sync_api import sync_playwright
 
+from oscsim import __version__
 from oscsim._support.threads import cores
 from oscsim.notebook.output import SCREEN_DPI
 
@@ -35,16 +35,10 @@ PROGRESS_BAR = "%|"
 
 
 @pytest.fixture(scope="module")
-def browser():
-    found = filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"]))
-    if not (program := next(found, None)):
-        unavailable("there is no Chromium on the PATH")
+def browser(chromium):
     if not (SITE / "index.html").exists():
         unavailable("the site is not built: run make book")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program, args=["--disable-background-networking"]
-        )
+    return chromium
 
 
 def local(url):
@@ -104,6 +98,12 @@ def check_links(page):
     assert bool(outward) == bool(os.environ.get("GITHUB_REPOSITORY"))
 
 
+def check_downloads(page):
+    picture, table = map(local, each(page, ".downloads a", "one.href"))
+    assert b"/FontFile2" in picture.read_bytes() and b"/Type3" not in picture.read_bytes()
+    assert table.read_text().startswith("panel,series,kind,")
+
+
 def check_sliders(page, count):
     sliders = page.locator(".oscsim-slider")
     assert sliders.count() == count
@@ -137,6 +137,9 @@ def test_page(browser, source):
             check(page)
         if ".audit()" in code:  # a missing row can add an hour to the build
             assert "stored runs, and computed 0." in page.inner_text("article")
+        assert f"Computed with oscsim {__version__}" in page.inner_text("footer.bd-footer-content")
+        if source.parent.name == "figures":
+            check_downloads(page)
         check_sliders(page, code.count("nb.slider("))
         own = [local(url) for url in each(page, "article img", "one.src") if url[:5] == "file:"]
 
@@ -185,12 +188,9 @@ def test_a_search_for_a_number_finds_it_first(page, query, first):
     assert first in page.locator("ul.search li > a").first.get_attribute("href")
 
 
-TINY_INDEX = """# A book
+TINY_CHAPTER = """<!-- live-simulation -->
 
-```{live-simulation}
-```
-
-$$ a = b $$ (eq62)
+$$ a = b \\tag{62} $$
 
 $$ c = d $$ (ours)
 
@@ -229,7 +229,8 @@ def test_the_log_and_the_latex_of_a_build(tmp_path):
         new_code_cell("1 / 0"),
     ]
     warning = [new_code_cell("import numpy; numpy.log(0)", metadata={"tags": ["remove-cell"]})]
-    build = build_tiny_book(tmp_path, "latex", TINY_INDEX, {"fails": failing, "warns": warning})
+    chapters = {"prose": [new_markdown_cell(TINY_CHAPTER)], "fails": failing, "warns": warning}
+    build = build_tiny_book(tmp_path, "latex", "# A book\n\nLANDING", chapters)
     assert build.returncode != 0
     for step in "index", "fails FAILED", "warns FAILED":
         assert re.search(rf"\d s  {step}\n", build.stdout)
@@ -240,7 +241,7 @@ def test_the_log_and_the_latex_of_a_build(tmp_path):
     folder = tmp_path / "_build/latex"
     latex = (folder / "oscsim.tex").read_text()
     assert "shown" in latex and "PLOTPLOT" in latex
-    assert "folded" not in latex and "AUDIT" not in latex
+    assert "folded" not in latex and "AUDIT" not in latex and "LANDING" not in latex
     assert re.search(r"setcounter\{equation\}\{61\}\s*\\begin\{equation\}\\label\{[^}]*eq62", latex)
     assert "2006a" in latex and "2006b" in latex
     assert "live-simulation" in latex and (folder / "live-simulation.png").exists()
@@ -258,12 +259,12 @@ assert not any(kind is BytesWarning for _, _, kind, _, _ in warnings.filters)
 from oscsim.measures import peaks
 from oscsim._support import progress
 
-assert peaks.LOOK_EVERY != 77 and os.path.exists("index.md")
+assert peaks.LOOK_EVERY != 77 and os.getcwd().endswith("executed")
 sys.modules["left_over"] = builtins.left_over = os.environ["LEFT_OVER"] = "yes"
 matplotlib.rcParams["lines.linewidth"] = 7
 warnings.simplefilter("ignore", BytesWarning)
 peaks.LOOK_EVERY = 77
-os.chdir("book")
+os.chdir("..")
 
 progress.BAR_DELAY = progress.LOG_INTERVAL = 0
 progress.progress(2, "runs").update(1)

@@ -4,10 +4,10 @@ from typing import Any
 
 from sphinx.application import Sphinx
 
-from . import buttons, execution, layout, live, numbering, parameters, search
+from . import buttons, execution, layout, live, numbering, parameters, reference, search
 
 
 def setup(app: Sphinx) -> dict[str, Any]:
-    for part in buttons, execution, layout, live, numbering, parameters, search:
+    for part in buttons, execution, layout, live, numbering, parameters, reference, search:
         part.setup(app)
     return {"parallel_read_safe": False}  # the notebooks run in parallel, but Sphinx never forks

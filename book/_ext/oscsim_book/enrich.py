@@ -29,7 +29,7 @@ def _labelled(root: Path) -> set[str]:
     return {number for text in texts for number in re.findall(r"\\tag\{(\d+)\}", text)}
 
 
-def _myst(text: str, labelled: set[str]) -> str:
+def as_myst(text: str, labelled: set[str]) -> str:
     text = MENTION.sub(lambda m: f"Eq.\xa0{{eq}}`eq{m[1]}`" if m[1] in labelled else m[0], text)
     text = DETAILS.sub(r"````{dropdown} \1\2````", text)
     text = DIRECTIVE.sub(r"```{\1}\n```", text)
@@ -57,7 +57,7 @@ def enriched(root: Path, executed: Path, downloads: list[Path]) -> str:
                 cells.append(_offer(downloads))
         elif "injected-parameters" not in tags:
             if cell.cell_type == "markdown":
-                cell.source = _myst(cell.source, _labelled(root))
+                cell.source = as_myst(cell.source, _labelled(root))
             cells.append(cell)
     notebook.cells = cells
     return nbformat.writes(notebook)

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 
 # In print, a column's share of the line is its longest cell, in characters, within these limits.
@@ -26,9 +27,11 @@ def _longest(cells: tuple[Any, ...]) -> int:
 
 
 def for_print(app: Sphinx, page: nodes.document, name: str) -> None:
-    """In the PDF, drop what the site folds away, and let wide tables wrap."""
+    """In the PDF, drop the landing page and what the site folds away, and let wide tables wrap."""
     if app.builder.format != "latex":
         return
+    landing = page.next_node(nodes.section)
+    landing[1:] = [part for part in landing[1:] if part.next_node(addnodes.start_of_file)]
     for part in list(page.findall(nodes.container)):
         folded_cell = "tag_hide-cell" in part["classes"]
         folded_code = "cell_input" in part["classes"] and "tag_hide-input" in part.parent["classes"]

@@ -17,7 +17,7 @@ class NotebookParameters(SphinxDirective):
         for path in sorted(book.glob("[!.]*.ipynb")) + sorted(book.glob("[!.]*/*.ipynb")):
             names = ", ".join(f"`{name}`" for name in papermill.inspect_notebook(str(path)))
             relative = path.relative_to(book).as_posix()
-            lines.append(f"- [{relative}](../{relative}): {names}")
+            lines.append(f"- [{relative}](../{relative}): {names or 'nothing'}")
         return self.parse_text_to_nodes("\n".join(lines))
 
 

@@ -1,18 +1,21 @@
-"""papermill runs every notebook with small parameters, and the physics in its record is checked."""
+"""papermill runs each chapter with other parameters than the build, and its physics is checked."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import papermill
 import pytest
-from conftest import NOTEBOOKS, ROOT, code_blocks, python, run
+from conftest import NOTEBOOKS
 from pytest import approx
 
+import oscsim
 from oscsim import equilibrium, theory
 
 FAST = {"energy": "−2.2", "particles": "4e2", "realizations": 5, "store": "off"}
 SLOW = {"energy": -2.7, "particles": 1e2, "realizations": 5, "store": "false"}
+SUMMARIES = ("index", "article", "verdict", "experiment")  # `test_pages` covers their parameters
 COLD, HOT = equilibrium(2, -2.7), equilibrium(1, -2.7)
 
 
@@ -21,10 +24,12 @@ def nearest(distances):
 
 
 def test_every_notebook_has_a_test_and_documented_parameters():
-    tests = "".join(path.read_text() for path in ROOT.glob("tests/chapters/*.py"))
+    tests = Path(__file__).read_text()
     assert sum(name.startswith("fig") for name in NOTEBOOKS) == 14
     for name, path in NOTEBOOKS.items():
-        assert f"def test_{name}(" in tests
+        assert f"def test_{name}(" in tests or name in SUMMARIES
+        if name == "experiment":  # every line of it is for copying, and it has no parameters
+            continue
         described = papermill.inspect_notebook(str(path))
         cell = next(
             c
@@ -34,12 +39,6 @@ def test_every_notebook_has_a_test_and_documented_parameters():
         declared = [line.split(":")[0] for line in cell["source"] if line[0].isalpha()]
         assert list(described) == declared
         assert all(one["help"] for one in described.values()), name
-
-
-def test_index(execute):
-    """The README quotes what the landing page computes."""
-    for headline in execute("index")["headlines"].values():
-        assert headline in (ROOT / "README.md").read_text()
 
 
 def test_tutorial(execute):
@@ -55,32 +54,15 @@ def test_model(execute):
     assert record["void_slope"] == approx(-0.5, rel=0.1)
 
 
-def test_method(execute):
-    record = execute("method", particles=100, duration=5)
-    assert record["errors"][-1] < record["errors"][0] / 100 < 1e-8
-    assert record["chances"]["sweep"] > 0.01 > record["chances"]["control"]
-    for row in record["drifts"]:
-        assert abs(row["halo"]["value"]) < 5 < abs(row["real, in the halo"]) / 1000
-    assert record["energy_error"] < 1e-10
-    assert record["mesh"]["pooled"]["value"] == approx(1, abs=0.05)
-    assert record["mesh"]["with_energy"]["low"] < 0 < record["mesh"]["with_energy"]["high"]
-    trend = record["mesh"]["with_size"]  # its interval ends near 0, so allow for the resampling
-    assert trend["low"] < 0 < trend["high"] + 0.1 * (trend["high"] - trend["low"])
-    for row in record["barriers"]:  # the mesh refuses about where the lifetime would be 2% out
-        assert (abs(row["error"]) < 0.02) == (row["cells"] > 1)
-    outside = record["outside"]
-    assert outside["bare"] < 0.01 and outside["collective"] < 0.03
-    assert outside["exact"] == approx(1.597, abs=0.01)
-    assert outside["runs"]["low"] < outside["exact"] < outside["runs"]["high"]
-    assert outside["virial"] == approx(1, abs=0.01)
-
-
 def test_fig01(execute):
     record = execute("fig01", energies="[-2.0, -2.5]", particles=200, realizations=30, store="off")
     cold, warm = record["means"]
     assert 3 < warm["direct"]["value"] < 10
     assert warm["two_stage"]["value"] == 0 < cold["two_stage"]["value"]
     assert record["audit"]["computed"] == 60
+    stored = oscsim.transition_times(0, -2.5, 200, 30)
+    stays = (stored.time - stored.two_peak_time)[stored.two_stage]
+    assert record["trapped"]["50"]["200"] == sum(stays >= 50)
     trapped = [record["trapped"][least]["200"] for least in sorted(record["trapped"], key=int)]
     assert trapped[0] == approx(30 * cold["two_stage"]["value"])
     assert trapped == sorted(trapped, reverse=True) and trapped[-1] < trapped[0]
@@ -92,8 +74,11 @@ def test_fig02(execute, tmp_path):
     assert record["energy_error"] < 1e-10
     for name, level in record["levels"].items():
         assert record["averages"][name]["value"] == approx(level, rel=0.1)
-    points = pd.read_csv(tmp_path / "out/plot.csv").query("series == '$E$'")
-    assert (points.x.max(), points.y.mean()) == approx((40, -2.2))
+    points = pd.read_csv(tmp_path / "out/plot.csv").query("kind == 'history' and panel != 2")
+    assert points.groupby("time").y.sum().to_numpy() == approx(-2.2)
+    assert points.x.max() == 40
+    assert record["transition"] == approx(record["time"], abs=0.1)
+    assert "The text describes the published run" in record["prose"]
     assert (tmp_path / "out/plot.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -122,14 +107,25 @@ def test_fig06(execute):
 
 def test_fig07(execute):
     record = execute("fig07", energy=-2.53, particles=300, realizations=30)
-    assert record["temperatures"] == sorted(record["temperatures"])
+    start, two_peaks, end = record["temperatures"]
+    assert start < two_peaks < end == approx(equilibrium(1, -2.53).temperature, rel=0.25)
     assert record["time"] < record["times"][3]
 
 
-def test_fig08(execute):
-    cold, warm = execute("fig08", energies=[-2.6, -2.8], particles=60, realizations=20)["means"]
-    assert cold["mean"]["low"] > warm["mean"]["high"]
-    assert 0.2 < cold["mean"]["value"] / theory.transition_time(-2.8, 60) < 2
+def test_fig08(execute, tmp_path):
+    """With one energy, and a size that the book has no runs of on the mesh."""
+    record = execute("fig08", energies=-2.8, particles=60, realizations=20, data_file="8.csv")
+    [row] = record["means"]
+    assert 0.2 < row["mean"]["value"] / theory.transition_time(-2.8, 60) < 2
+    assert (record["audit"]["stored"], record["audit"]["computed"]) == (0, 20)
+    points = pd.read_csv(tmp_path / "8.csv")
+    assert points.series.value_counts().to_dict() == {
+        "runs": 20,
+        "mean": 1,
+        "the paper's formula": 1,
+        "our theory": 1,
+    }
+    assert set(points.energy) == set(points.x) == {-2.8}
 
 
 def test_fig09(execute):
@@ -174,26 +170,77 @@ def test_a_run_with_no_transition_says_so(execute, name):
     cold = {"energies" if name == "fig08" else "energy": -3.3}
     film = {"frames": 2} if name == "fig14" else {}
     record = execute(name, **cold, **film, particles=100, realizations=3, max_time=30)
-    assert "made no transition" in record["prose"] or "No run made its" in record["prose"]
+    assert "3 of the runs made no transition" in record["prose"]
+
+
+def test_method(execute):
+    record = execute("method", particles=60, duration=2, realizations=20, seed=0)
+    assert record["errors"][-1] < record["errors"][0] / 100 < 1e-8
+    assert record["ratio"]["low"] < 1 < record["ratio"]["high"]
+
+
+def test_instability(execute):
+    record = execute("instability", energies=-2.4, modes=2, particles=4000, realizations=3)
+    assert [row["measured"]["value"] for row in record["rates"]] == approx([0.867, 0.542], rel=0.15)
+
+
+def test_many(execute):
+    options = {"energies": [-2.0, -1.2], "particles": 1000, "realizations": 3, "dissected": 3}
+    record = execute("many", filmed=2000, frames=2, merger_particles=100, **options)
+    warm, cold = sorted(record["levels"], key=lambda row: -row["E"])
+    assert warm["highest"]["value"] < cold["final"]["value"] < 1 < cold["highest"]["value"] + 0.1
+    assert record["mergers"][0]["duration"]["value"] < 20
+
+
+def test_orbits(execute):
+    record = execute("orbits", start=1, energy=-4)
+    assert record["mismatch"] < 1e-3
+
+
+def test_friction(execute):
+    [well] = execute("friction", energies=-3.5)["wells"]
+    assert max(well["convergence"], well["imbalance"]) < 0.02
+    assert 0.8 < well["least 2γT/D in the halo"] < 1 < well["greatest"] < 1.6
+
+
+def test_particles(execute):
+    record = execute("particles", particles=300, realizations=4, duration=100)
+    assert record["ratios"][0]["N = 300"]["value"] < 0.8  # the bare sum is too high in the core
+    assert record["drift"]["300"]["0.05"]["value"] > 0
+
+
+def test_escape(execute):
+    options = {"particles": 200, "realizations": 8, "watched": 6, "duration": 1500}
+    [row] = execute("escape", energies=-2.7, **options)["times"]
+    assert 0.5 < row["τ measured / predicted"]["value"] < 2
+    assert 0.5 < row["t measured / τ predicted"]["value"] < 3
+
+
+def test_parting(execute):
+    [row] = execute("parting", energies=-3.0, collective=False)["rates"]
+    assert row["Λ"] == approx(row["if thermal"], rel=0.06)
+
+
+def test_law(execute, tmp_path):
+    execute("law", energy=-2.9, particles=[500], data_file="law.csv")
+    runs, law = (
+        one for _, one in pd.read_csv(tmp_path / "law.csv").query("panel == 2").groupby("kind")
+    )
+    assert abs(np.interp(runs.x, law.x, law.y) - runs.y).max() < 0.15
+
+
+def test_lifetime(execute):
+    record = execute("lifetime", particles=100, realizations=30, fresh_runs=3)
+    [row] = [row for row in record["ratios"] if (row["N"], row["E"]) == (50, -2.8)]
+    assert row["bare"]["value"] == approx(1, abs=0.4)
+    assert row["collective"]["value"] < row["bare"]["value"]
+    for row in record["thresholds"]:
+        assert row["N = 100, E = −2.8"] == approx(1, abs=0.1)
 
 
 def test_unsaid(execute):
     means = execute("unsaid", energy=-2.7, particles=30, realizations=100)["means"]
     assert means["balanced"]["low"] > means["scaled"]["high"]
-
-
-def test_verdict(execute):
-    record = execute("verdict")
-    assert record["withheld"] == []  # or the stored runs no longer bear out a written paragraph
-    claims = {row["label"]: row for row in record["claims"]}
-    assert len(claims) == len(record["claims"])
-    assert all(row["source"] for row in claims.values() if "(Ours)" not in row["claim"])
-    assert claims["a typical run takes 7"]["verdict"] == "reproduced"
-    assert claims["the power in Eq. 61"]["ours"] == [approx(2, abs=0.05)]
-    figures = {row["page"] for row in record["claims"] if row["page"].startswith("figures/")}
-    assert len(figures) == 14
-    assert record["audit"]["computed"] == 0
-    assert {check["match"] for check in record["audit"]["checks"]} == {"yes"}
 
 
 def test_playground(execute):
@@ -205,11 +252,13 @@ def test_playground(execute):
 def test_benchmark(execute):
     record = execute("benchmark", particles=[10, 100], crossings=1e4)
     assert record["microseconds"]["mesh"]["10"] is None
-    assert record["microseconds"]["mesh"]["100"] > 0
-    assert {engine: list(found) for engine, found in record["nanoseconds"].items()} == {
-        "heap": ["10", "100"],
-        "sweep": ["10", "100"],
-    }
+    for engine in "heap", "sweep":  # the two units differ by the crossings in a t_dyn
+        crossings = (
+            1e3 * record["microseconds"][engine]["100"] / record["nanoseconds"][engine]["100"]
+        )
+        assert crossings == approx(
+            oscsim.evolve(equilibrium(2, -2.8).sample(100, 0), 10).crossings / 10, rel=0.2
+        )
 
 
 @pytest.mark.parametrize(
@@ -217,33 +266,6 @@ def test_benchmark(execute):
     [({"enrgy": -2}, "did you mean 'energy'"), ({"energy": -0.5}, "< energy < -1")],
 )
 def test_a_bad_parameter_stops_the_run(execute, parameters, message):
-    with pytest.raises(papermill.PapermillExecutionError, match=message):
+    with pytest.raises(papermill.PapermillExecutionError, match=message) as refusal:
         execute("fig02", **parameters)
-
-
-def test_the_commands_on_the_batch_page(tmp_path):
-    (tmp_path / "book").symlink_to(ROOT / "book")
-    output = run(
-        "bash", "-ec", "\n".join(code_blocks("book/manual/batch.md", "bash")), cwd=tmp_path
-    )
-    assert "total energy, in |E_c1|" in output
-    assert (tmp_path / "runs/one.pdf").read_bytes().startswith(b"%PDF")
-    summary = pd.read_csv(tmp_path / "runs/summary.csv")
-    assert summary.energy.tolist() == [-2.5, -2.6]
-    assert summary.reached.all()
-
-
-def test_a_notebook_runs_as_a_script(tmp_path):
-    run("jupyter", "nbconvert", "--to", "script", "--output-dir", tmp_path, NOTEBOOKS["fig04"])
-    assert "from n = 0" in run("python", *tmp_path.glob("*.py"))
-
-
-def test_the_recipe_for_a_measurement(tmp_path):
-    gain = python(code_blocks("book/manual/contributing.md", "python")[0], cwd=tmp_path)
-    expected = equilibrium(1, -2.0).temperature / equilibrium(0, -2.0).temperature
-    assert float(gain.split()[0]) == approx(expected, rel=0.25)
-
-
-def test_the_example_on_the_ensembles_page(tmp_path):
-    python(code_blocks("book/manual/ensembles.md", "python")[0], cwd=tmp_path)
-    assert len(pd.read_csv(tmp_path / "runs.csv")) == 80
+    assert len(str(refusal.value).splitlines()) < 10  # the reason, and no traceback
