@@ -42,7 +42,7 @@ ROW, TITLE = 2.4, 0.7
 HEADROOM = 1.3  # above the highest equilibrium curve, for the noise of a histogram
 SHIFT = 0.05  # in |E_c1|; two-stage runs stand this far to the right, as in the paper
 LANES = sorted(np.linspace(-0.024, 0.024, 21), key=abs)  # in |E_c1|; runs fan out, not to fuse
-
+ROOM = 0.06  # in |E_c1|, on each side of them
 
 ENERGIES = [  # from top to bottom, with the paper's line style for their levels
     ("self_gravity", r"$\Phi$", "--", BLUE),
@@ -154,8 +154,10 @@ def draw(axes: Axes, points: pd.DataFrame, looks: dict[str, Any] | None = None) 
             axes.fill_between(xs, ys, step="post", alpha=0.15, color=BLUE)
             top = max(1.03 * ys.max(), HEADROOM * points.y[points.kind == "theory"].max())
             axes.set(xlim=xs[[0, -1]], ylim=(0, top))
+        if kind == "run":  # room around the lanes, lest those of one energy fill the axes
+            axes.update_datalim([(xs.min() - ROOM, ys[0]), (xs.max() + ROOM, ys[0])])
         if kind == "theory" and len(one) == 1:  # which makes no line
-            look |= {"marker": "_", "ms": 30, "mew": 2}
+            look |= {"marker": "_", "ms": 16, "mew": 2}
         for lane, offset in enumerate(lanes[: len(one)]):
             x, y = xs[lane :: len(lanes)], ys[lane :: len(lanes)]
             axes.plot(x, y, transform=_moved(axes, aside + offset), **look)

@@ -137,6 +137,7 @@ def verify(
             status, detail = "unchecked", check.again
         outcome = {"rows": check.rows, "seconds": check.seconds, "status": status, "detail": detail}
         rows.append({"file": file, **check.setting, **outcome})
-    table = pd.DataFrame(rows).convert_dtypes(convert_string=False, convert_floating=False)
+    table = pd.DataFrame(rows)
+    table = table.astype({name: "Int64" for name in table if SETTING.get(name) is int})
     _report(table)
     return table

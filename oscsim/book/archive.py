@@ -60,13 +60,10 @@ def _stored_so_far(store: Store, measure: Measure, runs: list[Setting]) -> list[
 def _remarked(found: pd.DataFrame, asked: list[list[Setting]]) -> pd.DataFrame:
     """Say where a table has fewer runs than were asked for, or runs that were cut off."""
     counts = Counter(zip(found.particles, found.energy, strict=True))
-    given = {(runs[0].particles, runs[0].energy): 0 for runs in asked} | counts
-    if fewer := [
-        f"{n} at ({at[0]}, {brief(at[1])})" for at, n in given.items() if n < len(asked[0])
-    ]:
-        say(
-            f"For economy, some ($N$, $E$) have fewer than {len(asked[0])} runs: {', '.join(fewer)}."
-        )
+    wanted, points = len(asked[0]), [(runs[0].particles, runs[0].energy) for runs in asked]
+    fewer = [f"{counts[n, e]} at ({n}, {brief(e)})" for n, e in points if counts[n, e] < wanted]
+    if fewer:
+        say(f"For economy, some ($N$, $E$) have fewer than {wanted} runs: {', '.join(fewer)}.")
     if "reached" in found and (cut_off := sum(~found.reached)):
         say(f"**{cut_off} of the runs made no transition** by `max_time`, and are lower limits.")
     return found

@@ -154,7 +154,7 @@ def fulfil(
     rows |= reused
     table = pd.DataFrame([rows[run] | vars(run) for run in runs if run in rows], columns=[*columns])
     table["draw"] = table.draw.map(str)  # without a user's function
-    table = reuse.cut_short(table.astype(store.columns) if store and table.empty else table)
+    table = reuse.cut_short(table if runs else table.astype(columns))
     table.attrs["computed"] = len(missing)
     if failures:
         failure = EnsembleError(_report(failures, table, writable))

@@ -188,7 +188,9 @@ def test_many(execute):
     options = {"energies": [-2.0, -1.2], "particles": 1000, "realizations": 3, "dissected": 3}
     record = execute("many", filmed=2000, frames=2, merger_particles=100, **options)
     warm, cold = sorted(record["levels"], key=lambda row: -row["E"])
-    assert warm["highest"]["value"] < cold["final"]["value"] < 1 < cold["highest"]["value"] + 0.1
+    assert (
+        warm["final"]["value"] < 0.5 < cold["final"]["value"] < 1 < cold["highest"]["value"] + 0.1
+    )
     assert record["mergers"][0]["duration"]["value"] < 20
 
 

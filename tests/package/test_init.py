@@ -4,7 +4,7 @@ import ast
 
 from conftest import ROOT, python
 
-ORDER = """_support.aliases _support.checks units _support state engines sampling equilibria runs
+ORDER = """__version__ _support.aliases _support.checks units _support state engines sampling equilibria runs
     theory ensembles statistics measures tables plots
     notebook book verification __main__""".split()
 

@@ -70,4 +70,3 @@ def test_an_interrupted_chapter_keeps_its_runs_and_goes_on(chromium, lab, tmp_pa
         assert (
             notebook.locator(".jp-RenderedMarkdown details:not([open])").count() == 1
         )  # the answer
-        page.screenshot(path="/tmp/w/lab.png")

@@ -25,6 +25,7 @@ from oscsim.notebook.output import SCREEN_DPI
 SITE = ROOT / "_build" / "html"
 SOURCES = [path for pattern in ("book/*", "book/[!.]*/*") for path in ROOT.glob(pattern)]
 PAGES = sorted(path.relative_to(ROOT) for path in SOURCES if path.suffix in (".md", ".ipynb"))
+PAGES.remove(Path("book/data/README.md"))  # which travels with the data
 FIG_3 = Path("book/figures/fig03_fast_density.ipynb")  # it has a figure and a slider
 PHONE = {"width": 390, "height": 800}
 LETTER = 10 / 72  # inches: the size of a figure's text
