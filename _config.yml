@@ -76,6 +76,7 @@ sphinx:
         \titleformat{\chapter}{\Needspace*{0.2\textheight}\sffamily\bfseries\LARGE}{}{0pt}{}
         \titlespacing*{\chapter}{0pt}{4ex}{2ex}
         \setcounter{secnumdepth}{-1}
+        \AtBeginDocument{\setcounter{tocdepth}{0}}
         % A picture stays with its text, so it must be small enough to fit beside it.
         \AtBeginDocument{\renewcommand{\sphinxincludegraphics}[2][]{%
           \includegraphics[width=0.62\linewidth,height=0.36\textheight,keepaspectratio]{#2}}}

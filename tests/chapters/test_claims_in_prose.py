@@ -9,13 +9,12 @@ from conftest import NOTEBOOKS, ROOT, markdown, unavailable
 from pytest import approx
 
 from oscsim import __version__, book, equilibrium, statistics, theory
-from oscsim.book import pages, trial
+from oscsim.book import pages
 
 ANSWER = (
     "The wait grows as N ln N, so t ∝ N is a fair guide over the paper's sizes, but not the law."
 )
 WORDS = {"partly": "partly reproduced"}
-TRIAL_OUTCOMES = ["–"] * len(trial.TRIALS)
 
 
 @pytest.fixture(autouse=True)
@@ -240,7 +239,7 @@ def test_law():
     assert sum(row["wait"] > 4.6 for row in found["means"]) == 2  # above the frame
     warm = [row for row in found["means"] if row["particles"] == 500 and row["energy"] > -2.6]
     assert all(row["wait"] < theory.law.scaled_lifetime(row["size"]).mean() for row in warm)
-    assert [row["passes"] for row in found["trials"]] == TRIAL_OUTCOMES
+    assert [row["passes"] for row in found["trials"]] == ["yes", "yes", "–", "–"]
 
 
 def test_the_runs_are_more_spread_than_the_law_and_more_of_them_end_early():

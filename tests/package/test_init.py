@@ -4,9 +4,9 @@ import ast
 
 from conftest import ROOT, python
 
-ORDER = """__version__ _support.aliases _support.checks units _support state engines sampling equilibria runs
-    theory ensembles statistics measures tables plots
-    notebook book verification __main__""".split()
+ORDER = """__version__ _support.aliases _support.checks units _support state engines sampling
+    equilibria runs theory ensembles statistics measures tables plots notebook book
+    verification __main__""".split()
 
 
 def rank(module):

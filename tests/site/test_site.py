@@ -189,7 +189,14 @@ def test_a_search_for_a_number_finds_it_first(page, query, first):
     assert first in page.locator("ul.search li > a").first.get_attribute("href")
 
 
-TINY_CHAPTER = """<!-- live-simulation -->
+TINY_CHAPTER = """## Fig. 1
+
+FIRST WORDS
+
+```{figure} book/_static/slow_route.png
+```
+
+<!-- live-simulation -->
 
 $$ a = b \\tag{62} $$
 
@@ -244,6 +251,8 @@ def test_the_log_and_the_latex_of_a_build(tmp_path):
     assert "shown" in latex and "PLOTPLOT" in latex
     assert "folded" not in latex and "AUDIT" not in latex and "LANDING" not in latex
     assert re.search(r"setcounter\{equation\}\{61\}\s*\\begin\{equation\}\\label\{[^}]*eq62", latex)
+    assert re.search(r"Needspace\*\{0.55.*\s*\\section\{Fig. 1", latex)
+    assert latex.index("slow_route") < latex.index("FIRST WORDS")
     assert "2006a" in latex and "2006b" in latex
     assert "live-simulation" in latex and (folder / "live-simulation.png").exists()
 

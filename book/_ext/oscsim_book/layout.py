@@ -7,6 +7,8 @@ from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
 
+# A figure's chapter opens with its picture, and begins only where that and its first lines fit.
+ROOM = r"\Needspace*{0.55\textheight}"
 # In print, a column's share of the line is its longest cell, in characters, within these limits.
 COLUMN_MARGIN = 6
 WIDEST_COLUMN = 24
@@ -32,6 +34,12 @@ def for_print(app: Sphinx, page: nodes.document, name: str) -> None:
         return
     landing = page.next_node(nodes.section)
     landing[1:] = [part for part in landing[1:] if part.next_node(addnodes.start_of_file)]
+    for section in list(page.findall(nodes.section)):
+        if section[0].astext().startswith("Fig. ") and (picture := section.next_node(nodes.figure)):
+            picture.parent.remove(picture)
+            section.insert(1, picture)
+            room = nodes.raw("", ROOM, format="latex")
+            section.parent.insert(section.parent.index(section), room)
     for part in list(page.findall(nodes.container)):
         folded_cell = "tag_hide-cell" in part["classes"]
         folded_code = "cell_input" in part["classes"] and "tag_hide-input" in part.parent["classes"]
