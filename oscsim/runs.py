@@ -16,7 +16,7 @@ from .units import Array
 
 OBSERVABLES = ["energy", "kinetic", "self_gravity", "external", "mass_left", "crossings"]
 REFINE_RANGE = (0.25, 1000)  # a coarser sweep always gives up, and a finer one is at rounding
-UPDATE = 0.02  # seconds, roughly, between updates of the progress bar, and checks of the mesh
+UPDATE = 0.1  # seconds, roughly, between updates of the progress bar, and checks of the mesh
 ROUND_OFF = 1e-12  # a time that is behind a state's clock by this share of it counts as the present
 
 
