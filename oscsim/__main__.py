@@ -25,4 +25,6 @@ if __name__ == "__main__":
         table = verify(given.store, minutes=minutes, journal=JOURNAL if given.all else None, **only)
     except (ValueError, OSError) as error:
         sys.exit(f"oscsim: {error}")
+    except KeyboardInterrupt:
+        sys.exit("oscsim: stopped" + (". The same command goes on from here." if given.all else ""))
     sys.exit(int("differs" in set(table.status) or "matches" not in set(table.status)))

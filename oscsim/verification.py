@@ -29,10 +29,14 @@ def _checks(path: Path, measure: Measure | None, draw: str, only: Row) -> Iterat
     """The checks of one file."""
     from .book import data  # not above, since it loads matplotlib
 
-    if path.suffix != ".csv" or path.name == data.PREDICTIONS.name:
+    if path.suffix in (".gz", ".npz", ".npy") or path.name == data.PREDICTIONS.name:
         yield from data.checks(path, only)
         return
-    store = Store(path, SETTING, [*SETTING], measure="unknown")
+    try:
+        store = Store(path, SETTING, [*SETTING], measure="unknown")
+    except ValueError as error:
+        yield Check({}, {}, str(error))
+        return
     for candidate in [measure] if measure else dict.fromkeys(one.measure for one in data.PLAN):
         if store.has_columns(columns_of(candidate)):
             store = open_store(path, candidate)

@@ -189,10 +189,8 @@ class Archive:
         if self.store.lower() == "book" and path.exists():
             stored = read_history(path)
             if set(listed("times", times)) <= set(stored.index):
-                again = history(state, [plan.CHECKED_AT], engine).iloc[0].to_dict
-                _insist(
-                    f"the history in {path}", Check({}, dict(stored.loc[plan.CHECKED_AT]), again)
-                )
+                again = history(state, [plan.CHECKED_AT], engine).iloc[0]
+                _insist(str(path), Check({}, dict(stored.loc[again.name]), again.to_dict))
                 return stored.loc[listed("times", times)]
         return history(state, times, engine)
 

@@ -112,7 +112,10 @@ def _item(row: dict[str, Any]) -> str:
 
 
 class Claims:
-    """Claims, each with our values. Those added after a `topic` is set are shown under it."""
+    """Claims, each with our values. Those added after a `topic` is set are shown under it.
+
+    The book uses `add` and `rows`. The other methods are kept only because they were released.
+    """
 
     def __init__(self) -> None:
         self.rows: list[dict[str, Any]] = []

@@ -110,7 +110,7 @@ def checks(path: Path, only: Row) -> Iterator[Check]:
         if path.suffix != ".npy":  # which is checked with its state
             yield _run_check(path, found[0])
     else:
-        yield Check({}, {}, "it is neither a store nor one of the book's files")
+        yield Check({}, {}, "it belongs to none of the book's runs")
 
 
 def main() -> None:

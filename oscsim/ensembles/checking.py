@@ -12,6 +12,7 @@ from .forecast import rough_pace
 from .request import SETTING, Measure, Row, Setting
 from .run import run_row
 
+NAMED = 10  # values that differ; a history has thousands
 SETTING_UP = 0.005  # seconds, to draw a state and start a run
 
 
@@ -35,7 +36,7 @@ def differences(check: Check) -> str:
         is_close = check.tolerance and math.isclose(stored, now, rel_tol=check.tolerance)
         if not (is_close or stored == now or str(stored) == str(now)):  # NaN equals nothing
             wrong.append(f"{name} is {stored} in the store, but {now} now")
-    return "; ".join(wrong)
+    return "; ".join(wrong[:NAMED]) + ("; and so do more" if wrong[NAMED:] else "")
 
 
 def check_of(row: Row, measure: Measure, draw: str = "scaled") -> Check:
@@ -49,6 +50,6 @@ def check_of(row: Row, measure: Measure, draw: str = "scaled") -> Check:
         job["draw"] = draw  # which carries the function
     elif row["draw"] not in DRAWS:
         again = f"it needs the function behind the draw {row['draw']}"
-    duration = row["time"] if "reached" in row or "interval" in row else row["max_time"]
+    duration = min(row["max_time"], row["time"]) if "reached" in row else row["max_time"]
     results = {name: value for name, value in row.items() if name not in SETTING}
     return Check(setting, results, again, rough_pace(Setting(**job)) * duration + SETTING_UP)

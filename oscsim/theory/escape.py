@@ -10,7 +10,7 @@ from scipy.interpolate import CubicSpline
 from .._support.checks import number, whole
 from ..equilibria import Equilibrium, equilibrium
 from ..units import ENERGY_UNIT, Array
-from .estimates import arrhenius
+from .estimates import arrhenius, escape_scale
 from .kinetics import diffusion, passing_diffusion
 from .langevin import LOST
 from .orbits import energy_distribution
@@ -60,7 +60,7 @@ def escape_approximations(eq: Equilibrium, particles: int) -> dict[str, float]:
     return {
         "einstein": size * _first_passage(epsilon[halo], stationary[halo], spread[halo]),
         "constant": size * 2 * temperature**2 / halfway * arrhenius(eq),
-        "scaling": size / temperature * arrhenius(eq),
+        "scaling": escape_scale(eq, size),
         "asymptote": size / temperature**2 * math.exp(1 / (2 * eq.n**2 * temperature)),
     }
 

@@ -14,6 +14,23 @@ from oscsim.book import pages
 ANSWER = (
     "The wait grows as N ln N, so t ∝ N is a fair guide over the paper's sizes, but not the law."
 )
+RUN = "realization time reached"
+RELEASED_FIELDS = {
+    "fig01": "means trapped cut_off energy_error audit",
+    "fig02": f"{RUN} averages levels energy_error",
+    "fig03": f"{RUN} distances",
+    "fig04": f"{RUN} temperatures distances",
+    "fig05": "realization flips unsettled audit",
+    "fig06": "realization settled last_flip audit",
+    "fig07": f"{RUN} two_stage times temperatures",
+    "fig08": "means mesh_means energy_error audit",
+    "fig09": "exponents slopes verdicts by_draw means mesh_means audit",
+    "fig10": f"{RUN} flux_factor lost delay merger_duration losses final energy_error audit",
+    "fig11": f"{RUN} lighter smaller distances",
+    "fig12": f"{RUN} temperatures distances",
+    "fig13": f"{RUN} times middle mass_left",
+    "fig14": f"{RUN} times kinetic wall_density",
+}
 WORDS = {"partly": "partly reproduced"}
 
 
@@ -44,6 +61,11 @@ def test_a_published_page_names_its_version_and_rests_on_stored_runs(name):
     assert record(name)["oscsim"] == __version__
     assert record(name).get("audit", {"computed": 0})["computed"] == 0
     assert "describes the published run" not in executed(name).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", RELEASED_FIELDS)
+def test_a_figures_record_keeps_its_released_fields(name):
+    assert set(RELEASED_FIELDS[name].split()) <= record(name).keys()
 
 
 def test_fig01():
@@ -270,8 +292,8 @@ def test_method():
     assert found["energy_error"] < 1e-10
     assert found["mesh"]["pooled"].value == approx(1, abs=0.05)
     assert found["mesh"]["with_energy"].low < 0 < found["mesh"]["with_energy"].high
-    trend = found["mesh"]["with_size"]  # its interval ends near 0, so allow for the resampling
-    assert trend.value < 0 < trend.high + 0.1 * (trend.high - trend.low)
+    trend = found["mesh"]["with_size"]  # t/N itself rises by a quarter in each unit of ln N
+    assert -0.1 < trend.low < trend.value < 0 and trend.high < 0.01
     for row in found["barriers"]:  # the mesh refuses about where the lifetime would be 2% out
         assert (abs(row["error"]) < 0.02) == (row["cells"] > 1)
     outside = found["outside"]

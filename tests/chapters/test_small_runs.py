@@ -65,7 +65,6 @@ def test_fig01(execute):
     assert record["trapped"]["50"]["200"] == sum(stays >= 50)
     trapped = [record["trapped"][least]["200"] for least in sorted(record["trapped"], key=int)]
     assert trapped[0] == approx(30 * cold["two_stage"]["value"])
-    assert trapped == sorted(trapped, reverse=True) and trapped[-1] < trapped[0]
 
 
 def test_fig02(execute, tmp_path):

@@ -1,6 +1,7 @@
 """The package as a whole: what it loads, and in which order."""
 
 import ast
+import re
 
 from conftest import ROOT, python
 
@@ -21,6 +22,13 @@ def test_imports_run_one_way():
                 for name in [node.module] if node.module else [one.name for one in node.names]:
                     imported = ".".join([*parts[: -node.level], name])
                     assert rank(imported) <= rank(".".join(parts)), (path.name, imported)
+
+
+def test_no_module_imports_a_private_name():
+    for path in (ROOT / "oscsim").rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                assert not [one.name for one in node.names if re.match("_[^_]", one.name)], path
 
 
 def test_import_is_light():

@@ -51,19 +51,19 @@ def heat(state, start, max_time, engine) -> Heat:
 
 
 def test_what_cannot_be_checked_is_never_a_pass(tmp_path, capsys):
-    oscsim.ensemble(heat, 0, -2.0, 20, 3, 0, 1, store=tmp_path / "own.csv")
+    oscsim.ensemble(heat, 0, -2.0, 20, 3, 0, 1, store=tmp_path / "own.txt")
     shutil.copy(ROOT / "tests/package/store_of_version_1.csv", tmp_path / "old.csv")
     (tmp_path / "notes.txt").write_text("no store")
     found = verify(tmp_path)
     unchecked = found[found.status == "unchecked"].detail
     assert sum(unchecked.str.contains("needs the measure heat@")) == 3
-    assert sum(unchecked.str.contains("neither a store")) == 1
+    assert sum(unchecked.str.contains("cannot use the store")) == 1
     old = pd.read_csv(tmp_path / "old.csv")
     on_the_heap = sum((old.engine == "heap") | (old.particles < 24))
     assert sum(found.status == "matches") == on_the_heap
     assert sum(unchecked.str.contains("engine version 1")) == len(old) - on_the_heap > 0
     assert f"{len(unchecked)} more cannot be checked" in capsys.readouterr().out
-    assert set(verify(tmp_path / "own.csv", heat).status) == {"matches"}
+    assert set(verify(tmp_path / "own.txt", heat).status) == {"matches"}
 
 
 def test_a_journal_resumes_and_forgets_a_row_that_has_changed(store, tmp_path, monkeypatch):
