@@ -102,7 +102,8 @@ class State:
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return State, (self.x, self.v, self.time, self.crossings, self.first_energy)
+        # Without a None, so that a stored measure that carries a state keeps its fingerprint.
+        return State, tuple(value for value in vars(self).values() if value is not None)
 
     @property
     def kinetic(self) -> float:

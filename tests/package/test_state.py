@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 
@@ -29,3 +31,10 @@ def test_a_damaged_file_is_refused(state, tmp_path):
         path.write_bytes(content)
         with pytest.raises(ValueError, match="damaged"):
             State.load(path)
+
+
+def test_a_pickle_is_as_released_unless_the_mesh_has_added_to_it():
+    state = State([0.25], [1.0], 3.0, 7)
+    assert state.__reduce__()[1][2:] == (3.0, 7)
+    again = pickle.loads(pickle.dumps(State([0.25], [1.0], 3.0, 7, first_energy=-2.0)))
+    assert (again, again.first_energy) == (state, -2.0)
