@@ -104,7 +104,7 @@ class Merger(NamedTuple):
 
 def fall_time(times: Array, density: Array, moment: float) -> float:
     """The time from ¼ to ¾ of the fall of a wall's density, around the `moment` of the merger."""
-    high = density[times <= max(moment - DURING, 0)].mean()
+    high = density[times <= max(moment - DURING, times[0])].mean()
     low = density[times >= moment + DURING].mean()
     quarter = (high - low) / 4
     nearly_empty = (density <= low + quarter) & (times > moment - DURING)

@@ -42,3 +42,10 @@ def test_an_ending_is_reached_only_within_the_limit():
     assert many_sheets.ending(state, TWO_PEAKS, whole.time, "mesh") == whole
     cut_off = many_sheets.ending(state, TWO_PEAKS, whole.time - 1, "mesh")
     assert cut_off == many_sheets.Ending(whole.time - 1, reached=False)
+
+
+@pytest.mark.filterwarnings("error")  # of a mean over no times
+def test_a_fall_that_comes_just_after_a_replay_begins_has_its_duration():
+    times = np.arange(400, 440, peaks.FINELY)
+    density = np.interp(times, [402, 410], [4, 0])  # from ¾ to ¼ in half of those 8 t_dyn
+    assert peaks.fall_time(times, density, moment=409) == 4
