@@ -10,11 +10,21 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 
+from .._support.compiled import kernel
+from ..units import Array
 from .lanes import DOUBLES, WIDTH, doubles, shuffle, standing_for
 from .pairs import CELL, INDEX, INDICES, address_of, gather
 
 COUNTS = ir.VectorType(ir.IntType(32), 4)
 TWO_COLUMNS = types.UniTuple(doubles, 2)
+
+
+@kernel
+def aligned_zeros(size: int) -> Array:
+    """Zeros whose blocks each fill one line of the cache. One that straddles two is slower."""
+    room = np.zeros(size + WIDTH)
+    first = -np.int64(room.ctypes.data // room.itemsize) % WIDTH
+    return room[first : first + size]
 
 
 def _block(call: Any, argument: int, index: Any, kind: Any, unit: Any = None) -> Any:

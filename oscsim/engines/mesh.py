@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._support.compiled import inline, kernel
 from ..units import Array
-from .blocks import add_row, load, look_up, store, store_rows
+from .blocks import add_row, aligned_zeros, load, look_up, store, store_rows
 from .lanes import WIDTH, fabs, floor, minimum, negate_if
 
 Counts = NDArray[np.uint32]
@@ -136,7 +136,7 @@ def step(sheets: Array, duration: float, cells: int, steps: int, stop: Array) ->
     """The sheets up to one t_dyn later. Each step is half a drift, a kick and half a drift."""
     n = sheets.shape[1]
     size = WIDTH * -(-n // WIDTH)  # sheets with no mass fill the last block
-    x, v, place = np.zeros(size), np.zeros(size), np.empty(size)
+    x, v, place = aligned_zeros(size), aligned_zeros(size), aligned_zeros(size)
     for i in range(n):
         x[i], v[i] = sheets[0, i], sheets[1, i]
     cell, slot = np.empty(size, np.uint32), np.empty(size, np.uint32)

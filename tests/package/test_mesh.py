@@ -9,7 +9,7 @@ from pytest import approx
 
 import oscsim
 from oscsim import State, equilibrium, evolve, statistics
-from oscsim.engines import grid, mesh
+from oscsim.engines import blocks, grid, mesh
 
 NEVER = np.zeros(1)
 
@@ -181,3 +181,8 @@ def test_it_gives_the_released_bits(size, checksum):
     """From release 1.2, whose loops took one sheet at a time."""
     end = evolve(equilibrium(2, -2.8).sample(size, 1), 30.5, "mesh")
     assert f"{zlib.crc32(end.x.tobytes() + end.v.tobytes()):08x}" == checksum
+
+
+def test_a_block_of_sheets_lies_in_one_line_of_the_cache():
+    for zeros, size in [(blocks.aligned_zeros(size), size) for size in range(8, 800, 8)]:
+        assert zeros.ctypes.data % 64 == 0 and np.array_equal(zeros, np.zeros(size))
