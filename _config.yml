@@ -61,6 +61,7 @@ sphinx:
     html_context: {default_mode: auto} # light or dark; unset, the theme logs an error
     html_title: oscsim
     html_theme_options: {navbar_persistent: []} # or the search button shows twice
+    latex_domain_indices: false # the general index has the modules too
     latex_elements:
       extraclassoptions: oneside
       figure_align: H

@@ -1,6 +1,7 @@
 """Fit the pages to paper and to a phone."""
 
 import re
+from statistics import median_low
 from typing import Any
 
 from docutils import nodes
@@ -10,6 +11,7 @@ from sphinx.application import Sphinx
 # A figure's chapter opens with its picture, and begins only where that and its first lines fit.
 ROOM = r"\Needspace*{0.55\textheight}"
 # In print, a column's share of the line is its longest cell, in characters, within these limits.
+# Its median cell is added to that, so that sentences get more room than symbols.
 COLUMN_MARGIN = 6
 WIDEST_COLUMN = 24
 # A phone's line has no room for a sentence beside two other cells.
@@ -48,7 +50,8 @@ def for_print(app: Sphinx, page: nodes.document, name: str) -> None:
     for table in page.findall(nodes.table):
         table["classes"].append("colwidths-given")
         for column, cells in zip(table.findall(nodes.colspec), _columns(table), strict=True):
-            column["colwidth"] = COLUMN_MARGIN + min(_longest(cells), WIDEST_COLUMN)
+            usual = median_low(len(cell.astext()) for cell in cells)
+            column["colwidth"] = COLUMN_MARGIN + min(_longest(cells), WIDEST_COLUMN) + usual
 
 
 def for_phones(app: Sphinx, page: nodes.document, name: str) -> None:
