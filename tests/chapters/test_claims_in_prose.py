@@ -254,14 +254,18 @@ def test_law():
     for model in "exact", "mesh":
         assert found["growth"][model]["verdict"] == "rises"
         assert 1 < found["over"][model].low < found["over"][model].high < 1.2
-    exact, mesh = (found["growth"][model] for model in ("exact", "mesh"))
-    assert mesh["spread"].high < mesh["power"] and exact["spread"].high > exact["power"]
+        growth = found["growth"][model]
+        assert growth["mean"].value == approx(0.5, abs=0.1)
+        assert growth["spread"].low < 0 < growth["spread"].high < growth["power"]
     cold = {float(energy): size for energy, size in found["critical_sizes"].items()}
     assert all(60 < size < 140 for energy, size in cold.items() if energy <= -2.6)
     assert sum(row["wait"] > 4.6 for row in found["means"]) == 2  # above the frame
     warm = [row for row in found["means"] if row["particles"] == 500 and row["energy"] > -2.6]
     assert all(row["wait"] < theory.law.scaled_lifetime(row["size"]).mean() for row in warm)
-    assert [row["passes"] for row in found["trials"]] == ["yes", "yes", "–", "–"]
+    assert [row["passes"] for row in found["trials"]] == 4 * ["yes"]
+    assert [row["runs"] for row in found["trials"]] == [200, 150, 100, 60]
+    assert [row["N"] for row in found["trials"] if row["spread"].value > 1.5] == [8000]
+    assert sorted({row["particles"] for row in found["means"]})[-2:] == [4000, 8000]
 
 
 def test_the_runs_are_more_spread_than_the_law_and_more_of_them_end_early():

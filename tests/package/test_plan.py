@@ -6,13 +6,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from oscsim.book import data, trial
+from oscsim.book import data
 from oscsim.book.plan import BOOK_DATA, PLAN, file_name
-from oscsim.ensembles import SETTING, open_store
+from oscsim.ensembles import open_store
 from oscsim.measures.transitions import passage
 from oscsim.statistics import mean_time
 
-SEED = list(SETTING).index("seed")
 FILES = {}
 for one in PLAN:
     FILES.setdefault(file_name(one.measure, one.start, one.engine), []).append(one)
@@ -23,10 +22,7 @@ for one in PLAN:
 def test_stored_rows_are_planned_sorted_and_whole(name):
     store = open_store(BOOK_DATA / name, FILES[name][0].measure)
     wanted = {store.key_of(vars(run)) for planned in FILES[name] for run in planned.settings()}
-    assert set(store.rows) <= wanted and list(store.rows) == sorted(store.rows)
-    assert all(
-        key[SEED] == trial.SEED for key in wanted - set(store.rows)
-    )  # `make data` adds these
+    assert list(store.rows) == sorted(wanted)
     assert len(pd.read_csv(BOOK_DATA / name)) == len(store.rows)
     assert all(row.get("reached", True) for row in store.rows.values())
 
