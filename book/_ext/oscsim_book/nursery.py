@@ -35,7 +35,11 @@ def reap(*_: Any) -> None:
 
 
 def become_kernel(arguments: list[str], folder: str, environment: dict[str, str]) -> None:
-    from ipykernel.kernelapp import launch_new_instance
+    from ipykernel.kernelapp import IPKernelApp
+
+    class App(IPKernelApp):
+        def write_connection_file(self, **_: Any) -> None:
+            """The build has written it, and would find it empty if we wrote it again just now."""
 
     signal.signal(signal.SIGCHLD, signal.SIG_DFL)
     os.setsid()  # a kernel is stopped with its whole process group
@@ -45,7 +49,7 @@ def become_kernel(arguments: list[str], folder: str, environment: dict[str, str]
     os.chdir(folder)
     os.environ.clear()
     os.environ.update(environment)
-    launch_new_instance([*arguments, f"--IPKernelApp.parent_handle={os.getppid()}"])
+    App.launch_instance([*arguments, f"--IPKernelApp.parent_handle={os.getppid()}"])
 
 
 def serve() -> None:
