@@ -22,9 +22,9 @@ from scipy.interpolate import CubicHermiteSpline
 from scipy.optimize import brentq
 from scipy.special import exprel
 
-from ._support.checks import number, numbers, whole
-from .sampling import Seed, draw_state
-from .state import State
+from ._support.checks import choice, number, numbers, whole
+from .sampling import DRAWS, Seed, by_rejection, check_balance, scaled, stream, unit_normal
+from .state import MAX_PARTICLES, State
 from .units import (
     COLD_ENERGY,
     ENERGY_UNIT,
@@ -42,6 +42,7 @@ NODES = 512  # of the midpoint rule, which is spectral here; enough for the deep
 SERIES_TERMS = 256  # of the Chebyshev series for ζ(θ); the same
 KNOTS = 4097  # of the spline that inverts ζ(θ)
 PORTABLE_DIGITS = 10  # of a computed energy, which do not depend on the CPU
+ATTEMPTS = 1000  # at drawing positions whose potential energy leaves room for any motion
 
 _THETA = (np.arange(NODES) + 0.5) * np.pi / NODES
 
@@ -182,7 +183,22 @@ class Equilibrium:
             give exactly this energy. "balanced" also puts N/2 sheets in each half of the box.
             "unscaled" keeps the velocities as drawn, so the energy varies.
         """
-        return draw_state(self, particles, seed=seed, draw=draw)
+        size = whole("particles", particles, 1, MAX_PARTICLES)
+        check_balance(choice("draw", draw, DRAWS), self.n, size)
+        random = stream(seed)
+        for _ in range(ATTEMPTS):
+            x = by_rejection(random, size, lambda x: self.density(x) / self.peak_density)
+            v = unit_normal(random, size)
+            if draw == "unscaled":
+                temperature = float(f"{self.temperature:.9e}")  # the digits that all CPUs agree on
+                return State(x, v * math.sqrt(temperature))
+            if draw == "balanced":  # fold all into the left half, then mirror every other sheet
+                x = np.minimum(x, 1 - x)
+                x[::2] = 1 - x[::2]
+            drawn = State(x, v)
+            if self.energy - drawn.self_gravity > drawn.external:
+                break
+        return scaled(drawn, self.energy)
 
 
 def _within(n: int, name: str, value: float | None, low: float, high: float) -> float:

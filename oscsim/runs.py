@@ -78,7 +78,7 @@ def _observe(
 
     steps = math.floor(max(times, default=state.time)) - math.floor(state.time)
     with progress(steps, " t_dyn") as bar:
-        interruptibly(run, tick=lambda: bar.update(0))  # its clock runs on through a long step
+        interruptibly(run, bar)
 
 
 def _states(state: State, times: list[float], engine: str, refine: float) -> list[State]:

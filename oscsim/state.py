@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._support.checks import file_path, number, numbers, whole
 from ._support.compiled import kernel
-from ._support.files import write_atomically
+from ._support.files import output_path, write_atomically
 from .units import ENERGY_UNIT, Array
 
 MAX_PARTICLES = 1_000_000  # one t_dyn of so many takes the sweep half an hour
@@ -129,11 +129,11 @@ class State:
         return int(np.searchsorted(self.x, 0.5)) / self.x.size
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write a NumPy ``.npz`` archive, atomically and under exactly this name."""
+        """Write a NumPy ``.npz`` archive of exactly this name, atomically, never over a store."""
         archive = io.BytesIO()
         known = {name: value for name, value in vars(self).items() if value is not None}
         np.savez(archive, format=1 if self.first_energy is None else FORMAT, **known)
-        write_atomically(file_path("path", path), archive.getvalue())
+        write_atomically(output_path("path", path), archive.getvalue())
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> "State":

@@ -16,6 +16,7 @@ from typing import Any
 import pandas as pd
 
 from ._support.checks import choice, file_path, number
+from ._support.files import is_store
 from ._support.threads import cores, finished
 from .ensembles import reuse
 from .ensembles.forecast import cost_of, in_words
@@ -23,7 +24,6 @@ from .ensembles.identity import identity, keywords
 from .ensembles.measure import ROUNDING, columns_of, differences, results_of
 from .ensembles.request import SETTING, Measure, Row, named_draw
 from .ensembles.run import is_users
-from .ensembles.store import is_store
 from .reading import builtin, stored_entries
 from .sampling import DRAWS
 
@@ -33,7 +33,7 @@ PACKAGE = Path(__file__).parent
 Recipe = tuple[Measure, str]  # the measure and the draw that should give a stored row again
 
 
-@dataclass
+@dataclass(eq=False)
 class Check:
     """A stored row, the name of its `measure`, and its outcome so far."""
 
@@ -116,14 +116,13 @@ def _recompute(checks: list[Check], seconds: float, journal: Path | None) -> Non
         check.status = "matches"
     if earlier:
         print(f"{len(earlier):,} checks passed earlier. To repeat them, delete {journal}.")
-    chosen = _sample(checks, seconds)
-    costs = [check.seconds for check in chosen]
-    wait = in_words(max([sum(costs) / cores(), *costs]))
-    print(f"{len(chosen):,} checks will take about {wait} on {cores()} cores.", flush=True)
+    costs = {check: check.seconds for check in _sample(checks, seconds)}
+    wait = in_words(max([sum(costs.values()) / cores(), *costs.values()]))
+    print(f"{len(costs):,} checks will take about {wait} on {cores()} cores.", flush=True)
     end = time.monotonic() + seconds
-    with closing(finished(Check.differences, chosen, None, costs, range(len(chosen)))) as futures:
-        for at, future in futures:
-            check, error = chosen[at], future.exception()
+    with closing(finished(Check.differences, costs)) as futures:
+        for check, future in futures:
+            error = future.exception()
             check.detail = f"its run now fails: {error!r}" if error else future.result()
             check.status = "differs" if check.detail else "matches"
             try:

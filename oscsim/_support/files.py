@@ -1,6 +1,7 @@
 """Files that several jobs share, and that a crash must not spoil."""
 
 import os
+import re
 import shutil
 import time
 import uuid
@@ -10,6 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
+
+from .checks import file_path
 
 LOCK_WAIT = 120  # seconds; a writer holds the lock for a moment, so a longer wait is a stuck job
 EVERYONE = 0o666  # the next user of a shared folder must be able to take the lock too
@@ -23,6 +26,24 @@ def retrying(action: Callable[..., Any], *arguments: Any) -> Any:
             return action(*arguments)
         time.sleep(pause)
     return action(*arguments)
+
+
+def is_store(path: Path) -> bool:
+    """Whether a file holds stored runs, even if it is damaged or was saved as UTF-16."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        beginning = file.read(2**20).replace(b"\0", b"")
+    return bool(re.search(rb"oscsim-(1\b(?!\.)|\d+:)", beginning))
+
+
+def output_path(name: str, value: Any) -> Path:
+    """Where to save a state, a figure or its points. The folder is made if it is missing."""
+    path = file_path(name, value)
+    if is_store(path):
+        raise ValueError(f"{name} would overwrite {path}, a store of runs; choose another name")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return path
 
 
 def write_atomically(path: Path, content: bytes) -> None:

@@ -6,7 +6,7 @@ and watch a flag, which the main thread raises when it is interrupted.
 
 import os
 import uuid
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, suppress
 from contextvars import ContextVar
@@ -19,6 +19,7 @@ import numpy as np
 from ..units import Array
 from .progress import progress, silenced
 
+Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 POLL = 0.2  # seconds between looks at the keyboard
@@ -33,8 +34,8 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def interruptibly(work: Callable[[Array], Result], tick: Callable[[], Any] | None = None) -> Result:
-    """Call ``work(stop)`` so that Ctrl-C raises `stop`. `tick` is called while it runs."""
+def interruptibly(work: Callable[[Array], Result], bar: Any) -> Result:
+    """Call ``work(stop)`` so that Ctrl-C raises `stop`, and the clock of a `bar` runs on."""
     if (stop := _flag.get()) is not None:  # inside a job, which has a thread and a flag already
         result = work(stop)
         if stop[0]:
@@ -44,8 +45,7 @@ def interruptibly(work: Callable[[Array], Result], tick: Callable[[], Any] | Non
     try:
         future = pool.submit(work, stop)
         while not wait([future], POLL).done:
-            if tick:
-                tick()
+            bar.update(0)
         return future.result()
     finally:
         stop[0] = 1
@@ -78,33 +78,24 @@ def _next_done(done: SimpleQueue[Any], pool: Executor, pending: Iterable[Any], b
 
 
 def finished(
-    work: Callable[[Any], Result],
-    jobs: Sequence[Any],
-    executor: Executor | None = None,
-    costs: Sequence[float] | None = None,
-    order: Sequence[int] | None = None,
-) -> Generator[tuple[int, Future[Result]], None, None]:
-    """The index and the future of each job as it finishes. Closing this stops the others.
-
-    Unless an `order` is given, the costliest start first, so that no long one is left to the end.
-    """
-    costs = costs or [1.0] * len(jobs)
-    pool = executor or ThreadPoolExecutor(cores())
-    stop = np.zeros(1)
+    work: Callable[[Job], Result], costs: Mapping[Job, float], executor: Executor | None = None
+) -> Generator[tuple[Job, Future[Result]], None, None]:
+    """Start the jobs in `costs` in order, and yield each as it ends. Closing this stops them."""
+    pool, stop = executor or ThreadPoolExecutor(cores()), np.zeros(1)
     done: SimpleQueue[Future[Result]] = SimpleQueue()
     pending = {}
     try:
-        for at in order or sorted(range(len(jobs)), key=lambda at: -costs[at]):
-            future = pool.submit(_task, uuid.uuid4().hex, stop, work, jobs[at])
-            pending[future] = at
+        for job in costs:
+            future = pool.submit(_task, uuid.uuid4().hex, stop, work, job)
+            pending[future] = job
             future.add_done_callback(done.put)
-        with progress(sum(costs), " runs") as bar:
+        with progress(sum(costs.values()), " runs") as bar:
             while pending:
                 future = _next_done(done, pool, pending, bar)
-                at = pending.pop(future)
-                yield at, future
-                bar.set_description(f"{len(jobs) - len(pending)} of {len(jobs)} runs", False)
-                bar.update(costs[at])
+                job = pending.pop(future)
+                yield job, future
+                bar.set_description(f"{len(costs) - len(pending)} of {len(costs)} runs", False)
+                bar.update(costs[job])
     finally:
         for future in pending:
             future.cancel()
@@ -113,8 +104,8 @@ def finished(
             pool.shutdown(wait=False)
 
 
-def parallel(work: Callable[[Any], Result], jobs: Sequence[Any]) -> list[Result]:
+def parallel(work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
     """``[work(job) for job in jobs]``, on a thread per core."""
-    with closing(finished(work, jobs)) as results:
-        values = {at: future.result() for at, future in results}
-    return [values[at] for at in range(len(jobs))]
+    with closing(finished(work, dict.fromkeys(jobs, 1.0))) as futures:
+        results = {job: future.result() for job, future in futures}
+    return [results[job] for job in jobs]

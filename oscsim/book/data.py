@@ -3,6 +3,7 @@
 With ``--verify``, recompute its histories and checkpoints. `oscsim.verify` checks its stores.
 """
 
+import math
 import sys
 from pathlib import Path
 
@@ -21,10 +22,11 @@ from ..measures.peaks import wandering
 from ..runs import history, trajectories
 from ..state import State
 from ..units import Array
-from . import histories, plan
+from . import long_runs
 from .archive import Archive
-from .examples import chosen_row, example, restless
-from .plan import BOOK_DATA, FIG_10, PLAN, RUNS, Planned, file_name
+from .economy import RUNS
+from .examples import Example, example, restless
+from .plan import BOOK_DATA, FIG_10, PLAN, Planned, file_name
 
 ROUNDS = (10, 50, MAX_RUNS)  # every ensemble gets this many runs before any gets more
 
@@ -51,56 +53,54 @@ def fill(planned: Planned, count: int) -> None:
         _sort(path)
 
 
-def _illustrated() -> list[tuple[State, Array]]:
-    """The runs of Figs. 2, 6 and 10: the initial state, and when those pages look."""
+def _illustrated() -> tuple[Example, list[tuple[State, Array]]]:
+    """The run of Figs. 10 to 14; and for Figs. 2, 6 and 10, the start and when the page looks."""
     book = Archive()
-    fast = chosen_row(book.transition_times(0, -2.0, 1000, RUNS), "median")
-    slow = chosen_row(book.transition_times(2, FIG_10[1], FIG_10[0], RUNS), "mean")
-    settling = restless(book.ensemble(wandering, 0, -1.3, 1000, 20, 0, 2e4))
-    times = [
-        (fast, np.linspace(5e3, 1e4, 1000)),
+    fast = example(book.transition_times(0, -2.0, 1000, RUNS), "median")
+    [settling] = initial_states(restless(book.ensemble(wandering, 0, -1.3, 1000, 20, 0, 2e4)))
+    slow = example(book.transition_times(2, FIG_10[1], FIG_10[0], RUNS), "mean")
+    return slow, [
+        (fast.state, np.linspace(5e3, 1e4, 1000)),
         (settling, np.linspace(0, 2e4, 2001)),
-        (slow, np.linspace(0, 1.7 * slow.time.item() + 50, 1601)),
+        (slow.state, np.linspace(0, 1.7 * slow.time + 50, 1601)),
     ]
-    return [(initial_states(row)[0], when) for row, when in times]
 
 
 def make() -> None:
-    cheapest_first = sorted(PLAN, key=lambda planned: expected_cost(planned.first))
+    cheapest_first = sorted(PLAN, key=lambda planned: expected_cost(planned.settings()[0]))
     for count in ROUNDS:
         for planned in cheapest_first:
             fill(planned, count)
-    size, energy = FIG_10  # Figs. 11 to 14 pick up its run from the checkpoints
-    example(Archive().transition_times(2, energy, size, RUNS), "mean").save_checkpoints()
-    for state, times in _illustrated():
-        if not histories.path_of(state).exists():
-            histories.save(state, times)
+    slow, histories = _illustrated()
+    if len(long_runs.checkpoints(slow.state)) < 2:
+        long_runs.save_checkpoints(slow.state, [slow.shortly_before, math.floor(slow.stages[-1])])
+    for state, times in histories:
+        if not long_runs.history_path(state).exists():
+            long_runs.save_history(state, times)
 
 
 def differing_files() -> list[Path]:
     """The histories and checkpoints that do not recompute, or belong to none of the book's runs."""
-    states = {plan.run_name(state, "auto"): state for state, _ in _illustrated()}
+    states = {long_runs.run_name(state): state for state, _ in _illustrated()[1]}
 
     def recomputes(path: Path) -> bool:
-        state = states.get("-".join(path.name.partition(".")[0].split("-")[:2]))
+        state = next((states[name] for name in states if path.name.startswith(name)), None)
         if state is None:
             return False
         if path.suffix == ".gz":
-            stored = histories.read(path)
+            stored = long_runs.read_history(path)
             return bool(stored.equals(history(state, stored.index)))
         end, labels = State.load(path), np.load(path.with_suffix(".npy"))
         [x], [v] = trajectories(state, [end.time])
         return np.array_equal([x[labels], v[labels]], [end.x, end.v])
 
-    paths = [*plan.HISTORIES.glob("*.csv.gz"), *plan.CHECKPOINTS.glob("*.npz")]
+    paths = [*long_runs.HISTORIES.glob("*.csv.gz"), *long_runs.CHECKPOINTS.glob("*.npz")]
     return [path for path, ok in zip(paths, parallel(recomputes, paths), strict=True) if not ok]
 
 
 if __name__ == "__main__":
     if sys.argv[1:] == ["--verify"]:
-        print(
-            "Recomputing the histories and checkpoints takes about three CPU minutes.", flush=True
-        )
+        print("Recomputing the histories and checkpoints takes three CPU minutes.", flush=True)
         sys.exit("\n".join(f"DIFFERS: {path}" for path in differing_files()) or None)
     if sys.argv[1:]:
         sys.exit("usage: python -m oscsim.book.data [--verify]")

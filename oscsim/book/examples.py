@@ -1,7 +1,6 @@
 """The run that illustrates an ensemble, and when to look at it."""
 
 import math
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,14 +12,14 @@ from .. import plots
 from ..ensembles import initial_states
 from ..equilibria import Equilibrium, equilibrium
 from ..measures.peaks import merger_time
-from ..runs import evolve, snapshots, trajectories
+from ..runs import trajectories
 from ..state import State
 from ..units import Array
-from .plan import CHECKPOINTS, run_name
+from .long_runs import Checkpoint, checkpoints
 
 # The clock of the paper's Figs. 11 to 14, in t_dyn.
 PAPER_BEFORE, PAPER_MERGER, PAPER_AFTER, PAPER_END = 46_500, 46_775, 46_800, 80_000
-LEAD = 300  # t_dyn before the transition, where a replay can pick up for all of those figures
+LEAD = 300  # t_dyn before the transition; the earliest of their snapshots comes later
 SOONEST_END = 50  # t_dyn after the third snapshot, for a run that merges at once
 
 
@@ -57,59 +56,39 @@ class Example:
         """The start, and the one-peak state on the side where the mass is at the end."""
         return [self.start, equilibrium(1 if end.mass_left >= 0.5 else -1, self.start.energy)]
 
+    @cached_property
+    def _known(self) -> dict[float, Checkpoint]:
+        """The states from which a replay can pick up, by their time."""
+        stored = checkpoints(self.state, self.engine) if self.use_checkpoints else []
+        first = self.state, np.arange(self.state.x.size)
+        return {state.time: (state, labels) for state, labels in [first, *stored]}
+
+    def trajectories(self, times: Sequence[float]) -> tuple[Array, Array]:
+        """`oscsim.trajectories` of `state`, each time from the latest state known before it."""
+        x, v = np.empty((2, len(times), self.state.x.size))
+        for i, time in enumerate(times):
+            origin, labels = self._known[max((at for at in self._known if at <= time), default=0)]
+            x[i, labels], v[i, labels] = trajectories(origin, [time], self.engine)
+            if time % 1 == 0:  # only from a whole t_dyn does a run go on with the same bits
+                later = State(x[i], v[i], time, first_energy=self.state.energy)
+                self._known[time] = later, np.lexsort((v[i], x[i]))
+        return x, v
+
+    def snapshots(self, times: Sequence[float]) -> list[State]:
+        """The states of those `trajectories`, which do not count crossings."""
+        return list(map(State, *self.trajectories(times), times))
+
     @property
-    def _name(self) -> str:
-        return run_name(self.state, self.engine)
-
-    @cached_property
-    def checkpoints(self) -> list[State]:
-        """The stored states of this run, in order."""
-        files = CHECKPOINTS.glob(f"{self._name}-*.npz") if self.use_checkpoints else []
-        return sorted(map(State.load, files), key=lambda state: state.time)
-
-    def save_checkpoints(self) -> None:
-        """Replace the book's checkpoints by this run's: near the transition, and long after."""
-        times = [self._near.time, math.floor(self.stages[-1])]
-        found = list(zip(self.snapshots(times), *self.trajectories(times), strict=True))
-        shutil.rmtree(CHECKPOINTS, ignore_errors=True)
-        CHECKPOINTS.mkdir()
-        for state, x, v in found:
-            state.save(CHECKPOINTS / f"{self._name}-{state.time:.0f}.npz")
-            np.save(CHECKPOINTS / f"{self._name}-{state.time:.0f}.npy", np.lexsort((v, x)))
-
-    @cached_property
-    def _near(self) -> State:
-        """The run shortly before its transition, so that it is not replayed from the start."""
-        time = max(math.floor(self.time) - LEAD, 0)
-        earlier = _latest([self.state, *self.checkpoints], time)
-        return evolve(earlier, time - earlier.time, self.engine)
+    def shortly_before(self) -> int:
+        """A time before the transition, from which all of Figs. 11 to 14 can pick up the run."""
+        return max(math.floor(self.time) - LEAD, 0)
 
     @cached_property
     def merger(self) -> float:
         """When its two peaks merge, or where it was cut off."""
-        return merger_time(self._near, self.time, self.engine) if self.reached else round(self.time)
-
-    def snapshots(self, times: Sequence[float]) -> list[State]:
-        """`oscsim.snapshots`, each from the latest state that is already known."""
-        known = [self.state, self._near, *self.checkpoints]
-        found: dict[float, State] = {}
-        for origin in known:
-            ahead = [time for time in times if _latest(known, time) is origin]
-            found.update(zip(ahead, snapshots(origin, ahead, self.engine), strict=True))
-        return [found[time] for time in times]
-
-    def trajectories(self, times: Sequence[float]) -> tuple[Array, Array]:
-        """`oscsim.trajectories` of `state`, each time from the latest checkpoint before it."""
-        known = [self.state, *self.checkpoints]
-        x, v = np.empty((2, len(times), self.state.x.size))
-        for origin in known:
-            ahead = np.flatnonzero([_latest(known, time) is origin for time in times])
-            labels = np.arange(origin.x.size)  # where each of its sheets stood in `state`
-            if origin is not self.state:
-                labels = np.load(CHECKPOINTS / f"{self._name}-{origin.time:.0f}.npy")
-            place = np.ix_(ahead, labels)
-            x[place], v[place] = trajectories(origin, np.take(times, ahead), self.engine)
-        return x, v
+        if not self.reached:
+            return round(self.time)
+        return merger_time(self.snapshots([self.shortly_before])[0], self.time, self.engine)
 
     def around(self, *offsets: float) -> list[float]:
         """Times at these offsets from the `merger`.
@@ -129,17 +108,6 @@ class Example:
         return [0, before, after, max(end, after + SOONEST_END)]
 
 
-def _latest(states: list[State], time: float) -> State:
-    earlier = [state for state in states if state.time <= time]
-    return max(earlier, key=lambda state: state.time, default=states[0])
-
-
-def chosen_row(runs: pd.DataFrame, centre: str) -> pd.DataFrame:
-    """The row of the `example`."""
-    candidates = runs[runs.reached] if runs.reached.any() else runs
-    return candidates.iloc[[(candidates.time - runs.time.agg(centre)).abs().argmin()]]
-
-
 def restless(runs: pd.DataFrame) -> pd.DataFrame:
     """Of the `wandering` runs that settle by half time, the row that changed sides most often."""
     settled = runs[runs.last_flip <= runs.max_time / 2]
@@ -148,7 +116,8 @@ def restless(runs: pd.DataFrame) -> pd.DataFrame:
 
 def example(runs: pd.DataFrame, centre: str) -> Example:
     """Of the runs that made their transition, the one nearest the "mean" or the "median" time."""
-    chosen = chosen_row(runs, centre)
+    candidates = runs[runs.reached] if runs.reached.any() else runs
+    chosen = candidates.iloc[[(candidates.time - runs.time.agg(centre)).abs().argmin()]]
     row, computed = chosen.iloc[0], runs.attrs.get("computed", len(runs))
     return Example(
         start=equilibrium(row.start, row.energy),

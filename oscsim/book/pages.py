@@ -13,7 +13,8 @@ from typing import Any
 from ..notebook.output import display
 from ..notebook.records import read_outputs, read_record
 from ..statistics import Estimate
-from .plan import BOOK_DATA, RUNS
+from .economy import RUNS
+from .plan import BOOK_DATA
 
 PAGES = BOOK_DATA.parent if BOOK_DATA.parent.name == "book" else BOOK_DATA.with_name("pages")
 PUBLISHED = {"realizations": RUNS, "seed": 0, "store": "book", "scheduler": ""}

@@ -1,59 +1,26 @@
 """The ensembles that the book stores: which settings, and how many runs of each."""
 
-import os
-import zlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ..engines import ENGINE_VERSION
 from ..ensembles.identity import name_of
-from ..ensembles.request import Draw, Measure, Request, Setting
+from ..ensembles.request import Draw, Measure, Setting, list_runs
 from ..measures.many_sheets import ending, overshoot
 from ..measures.parting import parting
 from ..measures.peaks import detour, merger, wandering
 from ..measures.rates import hopping, kicks
 from ..measures.transitions import passage
 from ..measures.wells import emptying, on_route, remnant
-from ..state import State
 from . import trial
+from .economy import MESH_RUNS, RUNS, share
 
 _PACKAGE = Path(__file__).parents[1]
 # A wheel carries its own copy of book/data.
 BOOK_DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent / "book" / "data"
-CHECKPOINTS = BOOK_DATA / "checkpoints"
-HISTORIES = BOOK_DATA / "histories"
 
 COLD = -2.73  # the warmest energy of Fig. 9; the paper expects its formula to fail nearer E_c2
-RUNS = 200  # at each setting, as in the paper
 NO_LIMIT = 1e9  # in t_dyn; far beyond the longest run, so that none is cut off
-CHECKED_AT = 20.0  # t_dyn; a page that reads a stored history recomputes it this far
-
-COSTLY = {  # two-peak settings (N, E) that get only this share of the realizations
-    (200, -3.1): 0.2,
-    (500, -2.9): 0.25,
-    (500, -3.0): 0.12,
-    (500, -3.1): 0.05,
-    (500, -3.2): 0.0,
-    (1000, -2.73): 0.1,
-    (1000, -2.9): 0.0,
-    (1000, -3.1): 0.0,
-}
-COSTLY_IF_BALANCED = {(500, -2.73): 0.25}  # balanced draws last longer
-
-MESH_RUNS = {  # two-peak settings (N, E) that only the mesh can afford, and their runs
-    (200, -3.1): 200,
-    (500, -2.9): 200,
-    (500, -3.0): 100,
-    (500, -3.1): 60,
-    (500, -3.2): 10,
-    (1000, -2.73): 200,
-    (1000, -2.9): 100,
-    (1000, -3.1): 10,
-    (2000, -2.73): 150,
-    (2000, -2.9): 30,
-    (4000, -2.73): 60,
-}
 
 # The settings (N, E) of the figures.
 FIG_1 = [(size, -tenths / 10) for size in (50, 1000) for tenths in range(11, 26)]
@@ -64,6 +31,7 @@ FIG_8 = [
 ]
 FIG_9 = [(size, energy) for size in (50, 100, 200, 500, 1000) for energy in (-2.73, -2.9, -3.1)]
 FIG_10 = (500, -2.8)
+TWO_PEAKS = sorted(point for point in {*FIG_8, *FIG_9} if share(*point))
 OFF_GRID = {  # further lifetimes, between the figures' settings: by seed, the engine, N, E and runs
     16606: [
         ("auto", 60, -3.05, 100),
@@ -93,35 +61,12 @@ PARTING = [  # N, E, runs and some 8 e-folds in t_dyn; a run costs N²/Λ, so co
 ]
 
 
-def own_folder() -> str:
-    """Where a reader's new runs go: `oscsim-runs`, or what OSCSIM_RUNS names. "" is nowhere."""
-    return os.environ.get("OSCSIM_RUNS", "oscsim-runs" if os.access(".", os.W_OK) else "")
-
-
-def share(particles: int, energy: float, draw: str = "scaled", engine: str = "auto") -> float:
-    """The share of the realizations that a two-peak setting gets, for economy."""
-    if engine == "mesh":
-        return MESH_RUNS.get((particles, energy), RUNS) / RUNS
-    if draw == "balanced" and (particles, energy) in COSTLY_IF_BALANCED:
-        return COSTLY_IF_BALANCED[particles, energy]
-    return COSTLY.get((particles, energy), 1.0)
-
-
-TWO_PEAKS = sorted(point for point in {*FIG_8, *FIG_9} if share(*point))
-TWO_PEAKS_MESH = sorted({*TWO_PEAKS, *MESH_RUNS})
-
-
 def file_name(measure: Measure, start: int, engine: str = "auto") -> str:
     """The mesh is another model, so its rows have files of their own."""
     name = name_of(measure)
     if measure is passage:
         name = "two_peaks" if start else "homogeneous"
     return f"{name}_mesh.csv" if engine == "mesh" else f"{name}.csv"
-
-
-def run_name(state: State, engine: str) -> str:
-    """What the files of one run are called. Its initial state and its engine decide it."""
-    return f"{zlib.crc32(state.x.tobytes() + state.v.tobytes()):08x}-{engine}{ENGINE_VERSION}"
 
 
 @dataclass(frozen=True)
@@ -140,20 +85,15 @@ class Planned:
 
     def settings(self) -> list[Setting]:
         options = self.runs, self.seed, self.max_time, self.engine, self.draw
-        return Request(self.start, self.energy, self.particles, *options).runs()
-
-    @property
-    def first(self) -> Setting:
-        return replace(self, runs=1).settings()[0]
+        return list_runs(self.start, self.energy, self.particles, *options)
 
 
-def _from_two_peaks(
-    size: int, energy: float, draw: str = "scaled", engine: str = "auto"
-) -> Planned:
+def _lifetimes(size: int, energy: float, draw: str = "scaled", engine: str = "auto") -> Planned:
     runs = round(RUNS * share(size, energy, draw, engine))
     return Planned(passage, 2, size, energy, NO_LIMIT, runs, draw, engine)
 
 
+ON_THE_MESH = [_lifetimes(*at, engine="mesh") for at in sorted({*TWO_PEAKS, *MESH_RUNS})]
 ON_THE_ROUTE = [  # the runs that start from a point of the slow route
     Planned(emptying, 2, size, energy, NO_LIMIT, runs, draw, engine, trial.SEED)
     for engine, energy, size, imbalances, runs in trial.FROM_THE_ROUTE
@@ -166,12 +106,12 @@ PLAN = [
         Planned(passage, start=0, particles=size, energy=energy, max_time=NO_LIMIT)
         for size, energy in FIG_1
     ),
-    *(_from_two_peaks(size, energy) for size, energy in TWO_PEAKS),
-    *(_from_two_peaks(size, energy, engine="mesh") for size, energy in TWO_PEAKS_MESH),
+    *(_lifetimes(size, energy) for size, energy in TWO_PEAKS),
+    *ON_THE_MESH,
     # How much the draw matters: at one setting, and for the exponent of Fig. 9.
-    *(_from_two_peaks(50, -2.8, draw) for draw in ("balanced", "unscaled")),
-    *(_from_two_peaks(size, -2.73, "balanced") for size in (50, 100, 200, 500)),
-    *(_from_two_peaks(size, energy, engine="heap") for size, energy in ON_THE_HEAP),
+    *(_lifetimes(50, -2.8, draw) for draw in ("balanced", "unscaled")),
+    *(_lifetimes(size, -2.73, "balanced") for size in (50, 100, 200, 500)),
+    *(_lifetimes(size, energy, engine="heap") for size, energy in ON_THE_HEAP),
     *(
         Planned(passage, 2, size, energy, NO_LIMIT, runs, engine=engine, seed=seed)
         for seed, settings in OFF_GRID.items()

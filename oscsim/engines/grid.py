@@ -124,24 +124,15 @@ def _nearer(sheets: Array, goal: Levels, origin: Levels, method: Method) -> bool
     return by_kinetic and by_gravity
 
 
-def first_passage(
-    sheets: Array, levels: Route, max_time: float, method: Method, stop: Array, begin: int = 0
-) -> tuple[Array, float, float]:
-    """Run from the first of three `levels` until the sheets are nearer the last.
-
-    Returns the sheets then, the time, and the first earlier time at which they were nearer the
-    middle one. A time that never came is infinite. The clock starts at `begin`.
-    """
-    end, time, detour_time = _watch(sheets, levels, begin, max_time, method, stop)
-    if not stop[0]:
-        check(end, sum(energies(sheets[0], sheets[1])), method)
-    return end, time, detour_time
-
-
 @kernel
-def _watch(
+def first_passage(
     sheets: Array, levels: Route, time: int, max_time: float, method: Method, stop: Array
 ) -> tuple[Array, float, float]:
+    """Run from the first of three `levels`, at `time`, until the sheets are nearer the last.
+
+    Returns the sheets then, the time, and the first earlier time at which they were nearer the
+    middle one. A time that never came is infinite. The caller must `check` those sheets.
+    """
     origin, detour, goal = levels
     detour_time = np.inf
     while time < max_time and not stop[0]:

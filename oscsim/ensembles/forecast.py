@@ -1,7 +1,7 @@
 """Roughly how long runs take, to put them in order, and so that nobody waits weeks unawares."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection
 
 from .._support.threads import cores
 from ..engines import grid
@@ -35,7 +35,7 @@ def in_words(seconds: float) -> str:
     return f"{seconds:.0f} seconds" if round(seconds) > 1 else "a second"
 
 
-def announce(costs: Sequence[float]) -> None:
+def announce(costs: Collection[float]) -> None:
     """Say how long runs with these costs will take, if that is more than a few minutes."""
     if (total := sum(costs)) >= WORTH_SAYING:
         message = (

@@ -1,4 +1,4 @@
-"""What to run: the request for an ensemble, what decides each run, and its initial state."""
+"""What to run: the runs of an ensemble, what decides each run, and its initial state."""
 
 import struct
 from collections.abc import Callable
@@ -15,7 +15,7 @@ from .._support.checks import choice, instance, number, several, whole
 from .._support.progress import progress
 from ..engines import ENGINE_VERSION, ENGINES, grid
 from ..equilibria import Equilibrium, equilibrium
-from ..sampling import DRAWS, check_draw
+from ..sampling import DRAWS, check_balance
 from ..state import MAX_PARTICLES, MAX_TIME, State
 from .identity import identity
 
@@ -151,40 +151,33 @@ def _initial_state(run: Setting, draw: str) -> State:
     return realization(run.start, run.energy, run.particles, run.seed, run.realization, draw)
 
 
-@dataclass(frozen=True)
-class Request:
-    """The runs of an ensemble. The fields are the arguments of `transition_times`."""
-
-    start: int
-    energy: ArrayLike
-    particles: ArrayLike
-    realizations: int
-    seed: int = 0
-    max_time: float = CUT_OFF
-    engine: str = "auto"
-    draw: Draw = "scaled"
-
-    def runs(self) -> list[Setting]:
-        """Check the fields, and list the runs: each energy at each N, repeated."""
-        start = whole("start", self.start)
-        energies = [rounded(number("energy", one)) for one in several("energy", self.energy)]
-        sizes = several("particles", self.particles)
-        sizes = [whole("particles", one, 1, MAX_PARTICLES) for one in sizes]
-        energies, sizes = list(dict.fromkeys(energies)), list(dict.fromkeys(sizes))  # no repeats
-        whole("the number of energies times that of sizes", len(energies) * len(sizes), 1, MAX_RUNS)
-        points = list(product(energies, sizes))
-        count = whole("realizations", self.realizations, 1, MAX_RUNS // len(points))
-        seed = whole("seed", self.seed, 0, MAX_SEED)
-        max_time = rounded(number("max_time", self.max_time, SHORTEST, MAX_TIME))
-        engine = choice("engine", self.engine, ENGINES)
-        draw = named_draw(self.draw)
-        is_own = isinstance(draw, OwnDraw)
-        for energy, size in points:
-            check_draw(_equilibrium(start, energy), size, "scaled" if is_own else draw)
-            grid.method_of(engine, size)
-        draw, version = draw if is_own else str(draw), ENGINE_VERSION
-        return [
-            Setting(start, energy, size, seed, index, draw, engine, version, max_time)
-            for energy, size in points
-            for index in range(count)
-        ]
+def list_runs(
+    start: int,
+    energy: ArrayLike,
+    particles: ArrayLike,
+    realizations: int,
+    seed: int = 0,
+    max_time: float = CUT_OFF,
+    engine: str = "auto",
+    draw: Draw = "scaled",
+) -> list[Setting]:
+    """Check the arguments of an ensemble, and list its runs: each energy at each N, repeated."""
+    start = whole("start", start)
+    energies = [rounded(number("energy", one)) for one in several("energy", energy)]
+    sizes = [whole("particles", one, 1, MAX_PARTICLES) for one in several("particles", particles)]
+    energies, sizes = list(dict.fromkeys(energies)), list(dict.fromkeys(sizes))  # no repeats
+    whole("the number of energies times that of sizes", len(energies) * len(sizes), 1, MAX_RUNS)
+    points = list(product(energies, sizes))
+    count = whole("realizations", realizations, 1, MAX_RUNS // len(points))
+    seed = whole("seed", seed, 0, MAX_SEED)
+    max_time = rounded(number("max_time", max_time, SHORTEST, MAX_TIME))
+    engine = choice("engine", engine, ENGINES)
+    draw = named_draw(draw) if callable(draw) else choice("draw", draw, DRAWS)
+    for level, size in points:
+        check_balance(draw, _equilibrium(start, level).n, size)
+        grid.method_of(engine, size)
+    return [
+        Setting(start, level, size, seed, index, draw, engine, ENGINE_VERSION, max_time)
+        for level, size in points
+        for index in range(count)
+    ]

@@ -18,7 +18,7 @@ from . import reuse
 from .forecast import announce, cost_of, expected_cost
 from .identity import is_builtin, keywords, title
 from .measure import columns_of, results_of
-from .request import Draw, Measure, OwnDraw, Request, Row, Setting, rounded
+from .request import Draw, Measure, OwnDraw, Row, Setting, list_runs, rounded
 from .store import Store
 
 FAILURES_NAMED = 20  # in an error message
@@ -59,20 +59,20 @@ def _compute(
 ) -> tuple[dict[Setting, Row], dict[Setting, Exception]]:
     """Make the runs, storing each row under `name` as it comes. Returns rows and failures."""
     ends_early = "reached" in columns_of(measure)
-    costs = [expected_cost(run, ends_early) for run in runs]
-    order = None
+    costs = {run: expected_cost(run, ends_early) for run in runs}
+    order = sorted(runs, key=lambda run: -costs[run])  # so that no long run is left to the end
     if store:
         store.check_writable()
         # Short runs go first, so that a job that is stopped keeps all it can. The order varies,
         # so that a job that is sent again is not held up by the same few unlucky runs.
         scatter = random.Random().uniform
-        order = sorted(range(len(runs)), key=lambda at: costs[at] * scatter(1, SCATTER))
+        order.sort(key=lambda run: costs[run] * scatter(1, SCATTER))
     if ends_early:
-        announce(costs)
+        announce(costs.values())
     rows, failures, checked = {}, {}, {_process()}
-    with closing(finished(partial(_work, measure), runs, executor, costs, order)) as futures:
-        for at, future in futures:
-            run = runs[at]
+    jobs = {run: costs[run] for run in order}
+    with closing(finished(partial(_work, measure), jobs, executor)) as futures:
+        for run, future in futures:
             try:
                 worker, results = future.result()
                 row = store.exactly(vars(run) | results) if store else vars(run) | results
@@ -194,5 +194,5 @@ def ensemble(
     `max_time` too. Stored rows serve only if one or two of them recompute. The other arguments are
     those of `transition_times`.
     """
-    runs = Request(start, energy, particles, realizations, seed, max_time, engine, draw).runs()
+    runs = list_runs(start, energy, particles, realizations, seed, max_time, engine, draw)
     return as_typed(run_all(measure, runs, store, executor, always_check=True)[0], energy)

@@ -29,15 +29,6 @@ TAIL = 200  # bytes; a file that still has these in their place has only been ap
 run_key = itemgetter(*(name for name in SETTING if name not in ("draw", "max_time")))
 
 
-def is_store(path: Path) -> bool:
-    """Whether a file holds stored runs, even if it is damaged or was saved as UTF-16."""
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        beginning = file.read(2**20).replace(b"\0", b"")
-    return bool(re.search(rb"oscsim-(1\b(?!\.)|\d+:)", beginning))
-
-
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Name the store in any error about its content."""

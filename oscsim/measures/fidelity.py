@@ -16,7 +16,6 @@ from ..statistics import Estimate, ratio
 from ..units import Array
 from .rates import orbit_energies
 
-BOUND = 5e-7  # on N times the false friction of the halo, in v_dyn²/t_dyn
 HALO = 4  # in T; escape depends on the sheets above this energy
 SETTLING = 5  # t_dyn, in which a fresh draw gains the correlations of a real run
 QUIET = 200_000  # evenly spaced in mass, so many sheets stand for a smooth density

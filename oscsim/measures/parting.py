@@ -10,6 +10,7 @@ import pandas as pd
 from .._support.checks import number
 from ..equilibria import Equilibrium
 from ..runs import snapshots
+from ..sampling import scaled
 from ..state import State
 from ..statistics import Estimate, check_alike, ratio
 
@@ -51,12 +52,11 @@ def mirrored(state: State) -> State:
     No orbit then holds more sheets on one side. In a plain draw the cores differ, and go on
     differing for longer than the peaks take to part, which adds 10 to 20% to the measured rate.
     """
+    if state.x.size % 2:
+        raise ValueError(f"twins need an even number of sheets, not {state.x.size}")
     x, v = state.x[::2], state.v[::2]
     twins = State(np.append(x, 1 - x), np.append(v, v))  # with −v they would mirror for ever
-    kinetic = state.energy - twins.self_gravity - twins.external
-    if state.x.size % 2 or kinetic <= 0:
-        raise ValueError(f"twins need an even and large number of sheets, not {state.x.size}")
-    return State(twins.x, twins.v * math.sqrt(kinetic / twins.kinetic))
+    return scaled(twins, state.energy)
 
 
 def parting(state: State, start: Equilibrium, max_time: float, engine: str) -> Parting:

@@ -14,7 +14,7 @@ from .._support.checks import choice, instance, number, whole
 from .._support.progress import progress
 from .._support.threads import interruptibly
 from ..engines import ENGINES, grid
-from ..ensembles.request import CUT_OFF, Draw, Request, Setting
+from ..ensembles.request import CUT_OFF, Draw, Setting, list_runs
 from ..ensembles.run import as_typed, run_all
 from ..equilibria import Equilibrium, equilibrium
 from ..state import State
@@ -54,10 +54,9 @@ def passage(state: State, start: Equilibrium, max_time: float, engine: str) -> P
     sheets = np.array([state.x, state.v])
     energy = grid.first_energy(state) if engine == "mesh" else state.energy
     method = grid.method_of(choice("engine", engine, ENGINES), state.x.size)
-    watch = partial(grid.first_passage, sheets, _levels(start), float(max_time), method)
+    watch = partial(grid.first_passage, sheets, _levels(start), begin, float(max_time), method)
     with progress(1, " run") as bar:  # its end is unknown, so only its clock moves
-        tick = partial(bar.update, 0)
-        end, time, two_peak_time = interruptibly(partial(watch, begin=begin), tick)
+        end, time, two_peak_time = interruptibly(watch, bar)
     grid.check(end, energy, method)
     error = abs(State(*end).energy / energy - 1)
     return Passage(
@@ -135,6 +134,6 @@ def transition_times(
         from n = 0 first met the same criterion for n = 2, at ``two_peak_time`` ≤ 50 (otherwise
         infinite). ``energy_error`` is the relative change in E over the run.
     """
-    runs = Request(start, energy, particles, realizations, seed, max_time, engine, draw).runs()
+    runs = list_runs(start, energy, particles, realizations, seed, max_time, engine, draw)
     check_routes(runs)
     return as_typed(with_stages(run_all(passage, runs, store, executor)[0]), energy)

@@ -7,7 +7,6 @@ import re
 import sys
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -16,9 +15,8 @@ from matplotlib.figure import Figure
 from tabulate import tabulate
 
 from .. import __version__, plots
-from .._support.checks import file_path, instance
-from .._support.files import write_atomically
-from ..ensembles import is_store
+from .._support.checks import instance
+from .._support.files import output_path, write_atomically
 from ..statistics import Estimate, rounded
 from .cells import shell
 from .staleness import results
@@ -52,15 +50,6 @@ def render(figure: Figure, kind: str = "png", dpi: int = SCREEN_DPI) -> bytes:
     with matplotlib.rc_context(VECTOR) if kind in UNDATED else nullcontext():
         figure.savefig(picture, format=kind, dpi=dpi, **options if kind in SIGNED else {})
     return picture.getvalue()
-
-
-def output_path(name: str, value: Any) -> Path:
-    """Where to save a figure or its points. The folder is made if it is missing."""
-    path = file_path(name, value)
-    if is_store(path):
-        raise ValueError(f"{name} would overwrite {path}, a store of runs; choose another name")
-    path.parent.mkdir(parents=True, exist_ok=True)
-    return path
 
 
 def show(

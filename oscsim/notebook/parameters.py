@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from .._support.checks import instance, listed, number, several, whole
+from .._support.files import output_path
 from ..ensembles.request import MAX_SEED, SHORTEST
 from ..state import MAX_PARTICLES, MAX_TIME
 from .cells import declarations, shell
-from .output import output_path, say
+from .output import say
 from .staleness import results
 
 MOST_RUNS = 100_000  # at one setting; a figure has several, and a table holds a million

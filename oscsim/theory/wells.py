@@ -16,7 +16,7 @@ from scipy.optimize import newton
 
 from .._support.checks import choice, numbers, whole
 from ..equilibria import Equilibrium
-from ..sampling import Seed, stream, uniform
+from ..sampling import Seed, scaled, stream, uniform
 from ..state import MAX_PARTICLES, State
 from ..units import COLD_ENERGY, ENERGY_UNIT, Array
 from .orbits import Family, Slope
@@ -217,8 +217,4 @@ class Peaks:
             place, speed, test = uniform(random, 3 * TRIALS).reshape(3, TRIALS)
             kept = test * densest < self.phase_density(place, 2 * speed - 1)
             x, v = np.append(x, place[kept]), np.append(v, 2 * speed[kept] - 1)
-        drawn = State(x[:size], v[:size])
-        kinetic = self.eq.energy - drawn.self_gravity - drawn.external
-        if kinetic <= 0:
-            raise ValueError(f"the potential energy of these {size} sheets exceeds E; draw more")
-        return State(drawn.x, drawn.v * np.sqrt(kinetic / drawn.kinetic))
+        return scaled(State(x[:size], v[:size]), self.eq.energy)

@@ -8,32 +8,35 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import oscsim
-from oscsim.book import Archive, archive, data, examples, histories, plan
+from oscsim.book import Archive, archive, data, examples, long_runs, plan
 from oscsim.book.plan import BOOK_DATA
 from oscsim.measures import peaks
 from oscsim.measures.transitions import passage
 
 
+@pytest.fixture
+def audited(monkeypatch):
+    """The runs that an audit recomputes."""
+    made, results_of = [], archive.results_of
+    monkeypatch.setattr(archive, "results_of", lambda *run: made.append(run[1]) or results_of(*run))
+    return made
+
+
 @pytest.mark.parametrize("start, energy, particles", [(0, -1.5, [50, 1000]), (2, -2.5, [50, 500])])
 def test_stored_rows_recompute(start, energy, particles):
     book = Archive()
-    book.transition_times(start, energy, particles, 20)
-    audit = book.audit()
-    assert audit["computed"] == 0
-    assert [check["N"] for check in audit["checks"]] == particles
-    for check in audit["checks"]:  # against a run that shares nothing with the archive
-        state = oscsim.realization(start, energy, check["N"], 0, check["run"])
-        time = passage(state, oscsim.equilibrium(start, energy), 1e7, "auto").time
-        assert check["stored"] == check["recomputed"] == str(time)
+    runs = book.transition_times(start, energy, particles, 20)
+    assert book.audit() == {"stored": 40, "computed": 0, "checked": 1}
+    fresh = oscsim.transition_times(start, energy, particles, 2)
+    assert_frame_equal(runs[runs.realization < 2].reset_index(drop=True), fresh, check_exact=True)
 
 
-def test_the_audit_checks_only_rows_that_were_stored(tmp_path):
+def test_the_audit_checks_only_rows_that_were_stored(tmp_path, audited):
     Archive(str(tmp_path)).transition_times(2, -2.3, 30, 2)
     book = Archive(str(tmp_path))
     book.transition_times(2, [-2.3, -2.6], [30, 40], 2)  # the new runs include the longest
-    audit = book.audit()
-    assert (audit["stored"], audit["computed"]) == (2, 6)
-    assert [(check["N"], check["E"]) for check in audit["checks"]] == [(30, -2.3)]
+    assert book.audit() == {"stored": 2, "computed": 6, "checked": 1}
+    assert [(run.particles, run.energy) for run in audited] == [(30, -2.3)]
 
 
 def test_an_experiment_leaves_the_data_alone():
@@ -81,11 +84,11 @@ def test_the_audit_names_any_field_that_differs(tmp_path, monkeypatch):
         book.audit()
 
 
-def test_a_measure_with_no_cheap_row_gets_one_check(monkeypatch):
+def test_a_measure_with_no_cheap_row_gets_one_check(monkeypatch, audited):
     monkeypatch.setattr(archive, "SPOT_CHECK", 0)
     book = Archive()
     book.transition_times(0, -1.5, [50, 1000], 5)
-    assert [check["N"] for check in book.audit()["checks"]] == [50]
+    assert book.audit()["checked"] == 1 and [run.particles for run in audited] == [50]
 
 
 @pytest.mark.parametrize("store, counts", [("book", (5, 0)), ("", (0, 5)), ("mine", (0, 5))])
@@ -109,30 +112,27 @@ def some_mesh_rows(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("store, economy", [("book", True), ("book", False), ("", True)])
-def test_the_mesh_runs_are_the_stored_prefix(some_mesh_rows, store, economy):
+def test_the_mesh_runs_are_the_stored_prefix(some_mesh_rows, store, economy, audited):
     book = Archive(store, economy=economy)
-    runs = book.mesh_runs()
+    runs = book.stored_runs(plan.ON_THE_MESH)
     assert runs[["realization", "engine"]].values.tolist() == [[at, "mesh"] for at in range(4)]
-    audit = book.audit()
-    assert audit["stored"] == 4
-    assert [check["engine"] for check in audit["checks"]] == ["mesh"]
+    assert book.audit()["stored"] == 4 and [run.engine for run in audited] == ["mesh"]
 
 
 def test_no_mesh_runs_still_make_a_table(some_mesh_rows):
-    none = Archive().mesh_runs(-2.8)
-    assert none.empty and none.dtypes.equals(Archive().mesh_runs().dtypes)
+    none = Archive().stored_runs([])
+    assert none.empty and none.dtypes.equals(Archive().stored_runs(plan.ON_THE_MESH).dtypes)
 
 
 def test_a_stored_history_is_read_and_checked(tmp_path, monkeypatch):
     state = oscsim.realization(2, -2.8, 30, 0, 0)
-    stored = oscsim.history(state, [plan.CHECKED_AT, 30, 40])
+    stored = oscsim.history(state, [long_runs.CHECKED_AT, 30, 40])
     stored.loc[40, "mass_left"] = 7  # a mark, to show where a row came from
 
     def save():
-        path = tmp_path / f"{plan.run_name(state, 'auto')}.csv.gz"
-        path.write_bytes(gzip.compress(stored.to_csv().encode()))
+        long_runs.history_path(state).write_bytes(gzip.compress(stored.to_csv().encode()))
 
-    monkeypatch.setattr(plan, "HISTORIES", tmp_path)
+    monkeypatch.setattr(long_runs, "HISTORIES", tmp_path)
     save()
     assert_frame_equal(Archive().history(state, [40, 30, 30]), stored.loc[[40.0, 30.0, 30.0]])
     for store, times, engine in (
@@ -150,14 +150,13 @@ def test_a_stored_history_is_read_and_checked(tmp_path, monkeypatch):
 def test_histories_and_checkpoints_are_verified(tmp_path, monkeypatch):
     """Those of the book take minutes, so these are of a short run."""
     run = examples.example(oscsim.transition_times(2, -2.6, 50, 2).tail(1), "mean")
-    monkeypatch.setattr(data, "_illustrated", lambda: [(run.state, None)])
-    monkeypatch.setattr(plan, "HISTORIES", tmp_path / "histories")
-    for module in plan, examples:
-        monkeypatch.setattr(module, "CHECKPOINTS", tmp_path / "checkpoints")
-    histories.save(run.state, [30.0, 40.0])
-    run.save_checkpoints()
+    monkeypatch.setattr(data, "_illustrated", lambda: (run, [(run.state, None)]))
+    monkeypatch.setattr(long_runs, "HISTORIES", tmp_path / "histories")
+    monkeypatch.setattr(long_runs, "CHECKPOINTS", tmp_path / "checkpoints")
+    long_runs.save_history(run.state, [30.0, 40.0])
+    long_runs.save_checkpoints(run.state, [10, 50])
     assert data.differing_files() == []
-    stored = histories.read(history := histories.path_of(run.state))
+    stored = long_runs.read_history(history := long_runs.history_path(run.state))
     stored.assign(kinetic=stored.kinetic * [1, 1, 1 + 1e-15]).to_csv(history)
     state = oscsim.State.load(checkpoint := max(tmp_path.glob("checkpoints/*.npz")))
     oscsim.State(state.x, -state.v, state.time).save(checkpoint)
@@ -184,5 +183,5 @@ def test_a_draw_of_oscsims_own_is_stored_served_audited_and_verified(tmp_path, m
     book = Archive()
     runs = book.ensemble(peaks.wandering, 0, -1.3, 20, 2, 0, 20, draw=draw)
     assert set(runs.draw) == {"drawn?how=%22balanced%22@6e1af7d15305"}  # stored rows rely on it
-    assert (book.audit()["computed"], len(book.audit()["checks"])) == (0, 1)
+    assert (book.audit()["computed"], book.audit()["checked"]) == (0, 1)
     assert set(oscsim.verify(tmp_path).status) == {"matches"}

@@ -3,7 +3,7 @@ import pytest
 
 import oscsim
 from oscsim import State
-from oscsim.book import Archive, example, examples
+from oscsim.book import Archive, example, examples, long_runs
 from oscsim.measures import peaks
 
 
@@ -21,8 +21,8 @@ def stored_history(monkeypatch):
 
 def test_the_checkpoints_and_the_history_of_fig_10_recompute(stored_history):
     run = example(Archive().transition_times(2, -2.8, 500, 200), "mean")
-    assert len(run.checkpoints) == 2, "run make data"
-    stops = [state.time for state in run.checkpoints]
+    stops = sorted(state.time for state, _ in long_runs.checkpoints(run.state))
+    assert stops == [run.shortly_before, run.stages[-1]], "run make data"
     history = stored_history(run.state, np.linspace(0, 1.7 * run.time + 50, 1601).round())
     x, v = oscsim.trajectories(run.state, [*stops, *history.index])
     assert np.array_equal(run.trajectories(stops), (x[:2], v[:2]))
@@ -43,19 +43,31 @@ def test_the_histories_of_figs_2_and_6_are_those_of_their_rows(stored_history):
 
 
 @pytest.mark.parametrize("engine", ["auto", "heap", "mesh"])
-def test_an_example_is_the_unbroken_run_of_its_rows_engine(engine, tmp_path, monkeypatch):
-    monkeypatch.setattr(examples, "CHECKPOINTS", tmp_path / "checkpoints")
+def test_an_example_is_the_unbroken_run_of_its_rows_engine(engine):
     runs = oscsim.transition_times(2, -2.73, 50, 6, engine=engine)
-    runs = runs[runs.time == runs.time.max()]
-    run = example(runs, "mean")
+    run = example(runs[runs.time == runs.time.max()], "mean")
     assert run.time > 400
     assert ("mesh" in run.title) == (engine == "mesh")
     assert run.merger == peaks.merger_time(run.state, run.time, engine)
-    run.save_checkpoints()
-    runs.attrs["computed"] = 0
-    resumed = example(runs, "mean")
-    assert len(resumed.checkpoints) == 2
-    for one in run, resumed:
-        assert one.snapshots(run.stages) == oscsim.snapshots(run.state, run.stages, engine)
-        unbroken = oscsim.trajectories(run.state, run.stages, engine)
-        assert np.array_equal(one.trajectories(run.stages), unbroken)
+    times = [*run.stages, 100.5, 102, 7]  # in no order, and one between two steps
+    assert np.array_equal(run.trajectories(times), oscsim.trajectories(run.state, times, engine))
+    unbroken = oscsim.snapshots(run.state, times, engine)
+    assert run.snapshots(times) == [State(one.x, one.v, one.time) for one in unbroken]
+
+
+def test_an_example_picks_up_from_its_checkpoint(tmp_path, monkeypatch):
+    monkeypatch.setattr(long_runs, "CHECKPOINTS", tmp_path / "checkpoints")
+    runs = oscsim.transition_times(2, -2.73, 50, 1)
+    runs.attrs["computed"] = 0  # as if it had been stored
+    state = example(runs, "mean").state
+    long_runs.save_checkpoints(state, [100])
+    begun = []
+
+    def noted(origin, *arguments):
+        begun.append(origin.time)
+        return oscsim.trajectories(origin, *arguments)
+
+    monkeypatch.setattr(examples, "trajectories", noted)
+    resumed = example(runs, "mean").trajectories([110, 50, 120])
+    assert np.array_equal(resumed, oscsim.trajectories(state, [110, 50, 120]))
+    assert begun == [100, 0, 110]

@@ -7,8 +7,9 @@ import pytest
 
 from oscsim.engines import grid, heap, sweep
 from oscsim.measures import fidelity
-from oscsim.measures.fidelity import BOUND, HALO, false_rate, step_errors
+from oscsim.measures.fidelity import HALO, false_rate, step_errors
 
+BOUND = 5e-7  # on N times the false friction of the halo, in v_dyn²/t_dyn
 PHYSICAL_DIFFUSION = 5e-4  # N D at its least, just below the barrier
 
 

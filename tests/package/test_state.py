@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+from conftest import times
 
 from oscsim import State
 
@@ -31,6 +32,14 @@ def test_a_damaged_file_is_refused(state, tmp_path):
         path.write_bytes(content)
         with pytest.raises(ValueError, match="damaged"):
             State.load(path)
+
+
+def test_a_state_is_not_saved_over_a_store(state, store):
+    times(2, store=store)
+    before = store.read_bytes()
+    with pytest.raises(ValueError, match="would overwrite .* a store"):
+        state.save(store)
+    assert store.read_bytes() == before
 
 
 def test_a_pickle_is_whole_and_read_only():

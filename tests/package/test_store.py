@@ -18,9 +18,9 @@ from hypothesis import strategies as st
 from pandas.testing import assert_frame_equal
 
 import oscsim
-from oscsim._support.files import locked
+from oscsim._support.files import is_store, locked
 from oscsim.ensembles import request, rows
-from oscsim.ensembles.store import Store, is_store
+from oscsim.ensembles.store import Store
 from oscsim.measures.transitions import passage
 
 

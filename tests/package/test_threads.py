@@ -1,10 +1,7 @@
 import multiprocessing.pool
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from conftest import python, times
-
-from oscsim._support.threads import finished
 
 CTRL_C = """import _thread, os, signal, threading, oscsim
 from oscsim.engines import grid
@@ -47,9 +44,3 @@ def test_a_multiprocessing_pool_is_told_what_to_use():
     with multiprocessing.pool.ThreadPool(1) as pool:
         with pytest.raises(TypeError, match="executor must be of type Executor"):
             times(executor=pool)
-
-
-def test_the_costliest_jobs_go_first():
-    with ThreadPoolExecutor(1) as one:
-        results = finished(str.upper, "abc", executor=one, costs=[2, 1, 3])
-        assert [future.result() for _, future in results] == ["C", "A", "B"]

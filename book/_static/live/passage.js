@@ -1,4 +1,4 @@
-// When a run on the mesh reaches one peak: the rule of `_watch` in oscsim/engines/grid.py.
+// When a run on the mesh reaches one peak: the rule of `first_passage` in oscsim/engines/grid.py.
 "use strict";
 
 const WATCH_CLOSELY = 50; // until this time, every t_dyn is searched in parts
