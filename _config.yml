@@ -25,22 +25,21 @@ sphinx:
   local_extensions: {oscsim_book: book/_ext}
   recursive_update: true
   config:
-    slow_pages: # these start first, so that no core is left to finish alone
-      - book/theory/slow_route
+    page_order:
+      - book/theory/slow_route # the slow chapters go first, so that no core is left to finish alone
       - book/theory/mean_field
-      - book/method
-      - book/tutorial
       - book/figures/fig10_slow_relaxation
-      - book/figures/fig14_merger
-      - book/unsaid
       - book/theory/diffusion
       - book/theory/law
       - book/theory/escape
-    pages_run_alone: # last: three read the others' records, and the benchmark needs the cores
-      - book/verdict # before the next two, which quote it
+      - "*"
+      - book/verdict # it reads the records of the pages before it, and the next two quote it
       - book/index
       - book/article
-      - book/manual/benchmark
+      - book/method # no page reads these two, so they run beside those three
+      - book/tutorial
+      - book/manual/benchmark # it needs the cores to itself
+    pages_that_wait: [book/verdict, book/index, book/article, book/manual/benchmark] # for all before them
 
     math_eqref_format: "{number}" # as in "Eq. 62"
     myst_heading_anchors: 2 # so that a link can point at a section

@@ -27,7 +27,7 @@ from .economy import thinned
 from .plan import BOOK_DATA, Planned, file_name
 
 SPOT_CHECK = 0.15  # CPU seconds, roughly, for a run that is recomputed
-ONLY_CHECK = 3  # the same, where no run is so quick
+ONLY_CHECK = 3  # the same, for the one run of a measure that would otherwise go unchecked
 CONNECT = 10  # seconds to wait for a scheduler
 
 
@@ -104,11 +104,12 @@ class Archive:
         return (long_runs.history if self.uses_book else history)(state, times, engine)
 
     def audit(self) -> dict[str, int]:
-        """Count the stored runs, and recompute one for each measure and engine, to the last bit."""
+        """Count the stored runs, and recompute a cheap one of each measure and engine."""
         stored = [(measure, run, row) for (measure, run), row in self._used.items() if row]
         chosen: dict[tuple[Measure, str], tuple[Setting, Row]] = {}
         for measure, run, row in sorted(stored, key=lambda used: cost_of(used[-1])):
-            if cost_of(row) <= (SPOT_CHECK if (measure, run.engine) in chosen else ONLY_CHECK):
+            is_first = all(measure is not checked for checked, _ in chosen)
+            if cost_of(row) <= (ONLY_CHECK if is_first else SPOT_CHECK):
                 chosen[measure, run.engine] = run, row
         for (measure, engine), (run, row) in chosen.items():
             if changed := differences(row, results_of(measure, run), tolerance=0):

@@ -5,6 +5,7 @@ import math
 import re
 from contextlib import suppress
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -54,6 +55,7 @@ def to_cell(value: Any, decimal_mark: str) -> str:
     return rf"\x{ord(text[0]):x}{text[1:]}" if is_formula else text
 
 
+@lru_cache  # most cells repeat those of the row above
 def from_text(text: str, kind: type, decimal_mark: str = ".") -> Any:
     """The reverse of `to_text`. Raises ValueError if the text is no such value."""
     if kind is str:

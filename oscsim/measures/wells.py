@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.stats import gamma
+from scipy.special import gammaincinv
 
 from .._support.checks import instance, whole
 from ..equilibria import Equilibrium
@@ -49,7 +49,7 @@ def well_distributions(state: State, bins: int = BINS) -> pd.DataFrame:
         per_sheet = 1 / (state.x.size * np.diff(2 * np.trapezoid(speed, x[inside])))
         count, _ = np.histogram(energies[side * (state.x - top) > 0], heights)
         level = (edges[1:] + edges[:-1]) / 2
-        counts = count, np.nan_to_num(gamma.ppf(0.025, count)), gamma.ppf(0.975, count + 1)
+        counts = count, np.nan_to_num(gammaincinv(count, 0.025)), gammaincinv(count + 1, 0.975)
         f = dict(zip(["f", "low", "high"], counts * per_sheet, strict=True))
         tables.append(pd.DataFrame({"well": well, "level": level, "epsilon": level * barrier, **f}))
     return pd.concat(tables, ignore_index=True)

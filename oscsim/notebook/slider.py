@@ -38,7 +38,7 @@ _CONTROLS = """<div style="display:flex;align-items:center;gap:0.5em;max-width:5
 
 def _frame(figure: Figure) -> bytes:
     instance("each of the figures", figure, Figure)
-    picture = Image.open(io.BytesIO(render(figure, dpi=FRAME_DPI)))
+    picture = Image.open(io.BytesIO(render(figure, "tiff", FRAME_DPI)))  # which is not compressed
     small = io.BytesIO()
     picture.convert("RGB").quantize(FRAME_COLOURS).save(small, "png")
     return small.getvalue()

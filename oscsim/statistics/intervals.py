@@ -6,8 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import scipy  # which loads `scipy.stats`, a slow import, only when that is used
 from numpy.typing import ArrayLike
-from scipy import stats
+from scipy.special import ndtr, stdtrit
 
 from .._support.checks import numbers
 from ..units import Array
@@ -45,7 +46,7 @@ def _resampled(runs: Array, log: bool, random: np.random.Generator) -> Iterator[
     """The `_term` of each resample, for as many at a time as `AT_ONCE` allows."""
     size = runs.shape[1]
     for batch in np.array_split(range(RESAMPLES), min(RESAMPLES, 1 + RESAMPLES * size // AT_ONCE)):
-        yield _term(runs[:, random.choice(size, (batch.size, size))], log)
+        yield _term(runs.take(random.choice(size, (batch.size, size)), axis=1), log)
 
 
 def combination(groups: Sequence[Any], factors: ArrayLike, log: bool = False) -> Estimate:
@@ -75,7 +76,7 @@ def combination(groups: Sequence[Any], factors: ArrayLike, log: bool = False) ->
     freedom = error**4 / np.sum((factors**2 * variances) ** 2 / (sizes - 1))  # Welch's degrees
     tail = TAIL * freedom / (freedom + CAUTION)
     under, over = np.quantile((values - value)[varied] / errors[varied], [tail, 1 - tail])
-    student = stats.t.isf(TAIL, freedom)  # right for a Gaussian, and the least that we allow
+    student = -stdtrit(freedom, TAIL)  # right for a Gaussian, and the least that we allow
     below, above = error * float(max(over, student)), error * float(max(-under, student))
     return Estimate(value, value - below, value + above)
 
@@ -103,10 +104,10 @@ def bootstrap(statistic: Callable[..., Any], *samples: ArrayLike, paired: bool =
     value = float(statistic(*data))
     if fewest < FEWEST:
         return Estimate(value, -math.inf, math.inf)
-    level = 1 - 2 * stats.norm.sf(stats.t.isf(TAIL, fewest - 1))  # as wide as Student's interval
+    level = 1 - 2 * ndtr(stdtrit(fewest - 1, TAIL))  # as wide as Student's interval
     options = {"n_resamples": RESAMPLES, "method": "percentile", "paired": paired, "rng": 0}
     batch = max(AT_ONCE // most, 1)
-    found = stats.bootstrap(data, statistic, confidence_level=level, batch=batch, **options)
+    found = scipy.stats.bootstrap(data, statistic, confidence_level=level, batch=batch, **options)
     low, high = found.confidence_interval
     if np.isnan([value, low, high]).any() and any(np.isinf(sample).any() for sample in data):
         raise ValueError("too many values are infinite for this statistic and its interval")
@@ -124,7 +125,7 @@ def as_flags(flags: Any) -> np.ndarray:
 def fraction(flags: ArrayLike) -> Estimate:
     """The fraction that is true, with Wilson's interval."""
     true = as_flags(flags)
-    test = stats.binomtest(int(true.sum()), true.size)
+    test = scipy.stats.binomtest(int(true.sum()), true.size)
     low, high = test.proportion_ci(method="wilson")
     return Estimate(test.statistic, float(low), float(high))
 

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import stats
+import scipy
 from scipy.integrate import cumulative_trapezoid
 
 from .._support.checks import instance, whole
@@ -15,7 +15,7 @@ CUMULATIVE_POINTS = 4001  # for an equilibrium's cumulative mass; the error is b
 
 def shot_noise(particles: int) -> float:
     """1.36/√N: the `distances` of 95% of samples from their own equilibrium are below it."""
-    return float(stats.kstwobign.ppf(0.95)) / math.sqrt(whole("particles", particles, 1))
+    return float(scipy.stats.kstwobign.ppf(0.95)) / math.sqrt(whole("particles", particles, 1))
 
 
 def distances(state: State, eq: Equilibrium) -> tuple[float, float]:
@@ -27,6 +27,6 @@ def distances(state: State, eq: Equilibrium) -> tuple[float, float]:
     instance("eq", eq, Equilibrium)
     grid = np.linspace(0, 1, CUMULATIVE_POINTS)
     mass = cumulative_trapezoid(eq.density(grid), grid, initial=0)
-    in_x = stats.ks_1samp(state.x, lambda x: np.interp(x, grid, mass))
-    in_v = stats.ks_1samp(state.v / math.sqrt(eq.temperature), stats.norm.cdf)
+    in_x = scipy.stats.ks_1samp(state.x, lambda x: np.interp(x, grid, mass))
+    in_v = scipy.stats.ks_1samp(state.v / math.sqrt(eq.temperature), scipy.stats.norm.cdf)
     return float(in_x.statistic), float(in_v.statistic)

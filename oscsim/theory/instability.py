@@ -33,7 +33,7 @@ def growth_rate(n: int, energy: float) -> float:
     return brentq(lambda s: 1 - math.sqrt(math.pi) * s / scale * erfcx(s / scale) - ratio, 0, 1)
 
 
-def feedback(box: list[Family], cells: int) -> Callable[[float], float]:
+def feedback(box: list[Family], cells: int = CELLS) -> Callable[[float], float]:
     """The largest eigenvalue of the response to a field that grows as exp(Γt), as a function of Γ:
 
         Π(iΓ) = −2 Σ mass u a aᵀ ω²/(ω² + Γ²),   over all orbits and their harmonics ω = kΩ.

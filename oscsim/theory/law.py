@@ -5,7 +5,7 @@ that t, with N* = σ²/y*². Λ, σ and y* all come from the `slow_route`, by wa
 """
 
 import zlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
-from scipy.special import erf, erfc, erfcinv, erfinv, ndtri
-from scipy.stats import norm, rv_continuous
+from scipy.special import ndtri
 
 from .._support.checks import choice, instance, listed, number, whole
 from .._support.files import write_atomically
@@ -32,8 +31,6 @@ LEVELS = np.linspace(0, 1, 17)  # the ε/B at which the table has a sheet's wort
 WORTH = [f"worth_{level:g}" for level in LEVELS[:-1]]  # it is 0 at the barrier
 FEWEST = 200  # sheets; fewer last up to 1.7 times as long as the law says
 MAX_PATHS = 10_000_000  # in one call of `lifetimes`
-REACH = (1e-100, 300)  # in s; beyond these, e^2s − 1 is 0 or overflows
-LOG_XI = np.linspace(-40, 3, 431)  # where the moments are summed
 
 
 def table_row(energy: float, collective: bool = True) -> dict[str, float]:
@@ -84,47 +81,6 @@ def critical_size(energy: float) -> float:
     return (found["drawn"] + found["kicked"]) / found["limit"] ** 2
 
 
-class _Lifetime(rv_continuous):
-    """The distribution of s = ½ ln(1 + ratio/ξ²), where `ratio` is N/N*."""
-
-    def _cdf(self, s: Array, ratio: Array) -> Array:
-        return erfc(self._seed(s, ratio))
-
-    def _sf(self, s: Array, ratio: Array) -> Array:
-        return erf(self._seed(s, ratio))
-
-    def _pdf(self, s: Array, ratio: Array) -> Array:
-        seed = self._seed(s, ratio)
-        return 2 / np.sqrt(np.pi) * np.exp(-(seed**2)) * seed * (1 + 2 * seed**2 / ratio)
-
-    def _ppf(self, share: Array, ratio: Array) -> Array:
-        return np.log1p(ratio / (2 * erfcinv(share) ** 2)) / 2
-
-    def _isf(self, share: Array, ratio: Array) -> Array:
-        return np.log1p(ratio / (2 * erfinv(share) ** 2)) / 2
-
-    def _munp(self, power: int, ratio: Array) -> Array:
-        xi = np.exp(LOG_XI)  # in ln ξ the integrand is smooth, and dies out at both ends
-        s = np.log1p(np.divide.outer(ratio, xi * xi)) / 2
-        return np.trapezoid(s**power * 2 * xi * norm.pdf(xi), LOG_XI)
-
-    def _seed(self, s: Array, ratio: Array) -> Array:
-        """The |ξ|/√2 of a run that ends at s."""
-        return np.sqrt(ratio / (2 * np.expm1(2 * np.clip(s, *REACH))))
-
-    def expect(
-        self, func: Callable | None, args: Any, loc: float, scale: float, *ends: Any, **options: Any
-    ) -> float:
-        """SciPy's `expect`, but integrated in s. In t it would miss the tail of long lifetimes."""
-        low, high = (None if end is None else (end - loc) / scale for end in ends[:2])
-        of_time = func or (lambda time: time)
-        in_s = super().expect
-        return in_s(lambda s: of_time(loc + scale * s), args, 0, 1, low, high, *ends[2:], **options)
-
-
-scaled_lifetime = _Lifetime(a=0, name="scaled_lifetime", shapes="ratio")
-
-
 def fewest_sheets(energy: float) -> int:
     """The smallest N at which the law holds."""
     return max(FEWEST, int(np.ceil(critical_size(energy))))
@@ -137,6 +93,8 @@ def holds(energy: float, particles: int) -> bool:
 
 def extrapolated(energy: float, particles: int) -> Any:
     """`lifetime_law` for any N, to show how it fails."""
+    from .distribution import scaled_lifetime  # only now, since `scipy.stats` is slow to import
+
     size = whole("particles", particles, 2)
     return scaled_lifetime(size / critical_size(energy), scale=size / imbalance_rate(energy))
 

@@ -34,4 +34,5 @@ def test_no_module_imports_a_private_name():
 def test_import_is_light():
     loaded = python("import sys, oscsim; print(*sys.modules)").split()
     assert "numba" in loaded
-    assert not {"matplotlib", "IPython", "ipywidgets", "dask", "distributed"} & set(loaded)
+    heavy = {"matplotlib", "IPython", "ipywidgets", "dask", "distributed", "scipy.stats"}
+    assert not heavy & set(loaded)

@@ -8,6 +8,7 @@ from scipy import stats
 import oscsim
 from oscsim import book, statistics, theory
 from oscsim.theory import law
+from oscsim.theory.distribution import scaled_lifetime
 
 
 def test_it_is_the_time_in_which_the_noisy_cubic_equation_blows_up():
@@ -26,7 +27,7 @@ def test_it_is_the_time_in_which_the_noisy_cubic_equation_blows_up():
 
 
 def test_the_moments_of_a_large_system_are_those_of_the_logarithm_of_a_normal():
-    wait = law.scaled_lifetime(1e12)
+    wait = scaled_lifetime(1e12)
     assert wait.mean() == approx((np.log(1e12) + np.euler_gamma + np.log(2)) / 2)
     assert wait.std() == approx(np.pi / np.sqrt(8))
 

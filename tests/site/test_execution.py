@@ -23,7 +23,8 @@ def test_a_build_with_a_long_tmpdir_and_pages_that_fail(tmp_path):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
     config["execute"]["timeout"] = 5
-    config["sphinx"]["config"]["pages_run_alone"] = ["book/summary"]
+    schedule = {"page_order": ["*", "book/summary"], "pages_that_wait": ["book/summary"]}
+    config["sphinx"]["config"] |= schedule
     (tmp_path / "_config.yml").write_text(yaml.safe_dump(config))
     (tmp_path / "book/references.bib").touch()
     (tmp_path / "index.md").write_text("# Front")

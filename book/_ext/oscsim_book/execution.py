@@ -1,8 +1,9 @@
-"""Have papermill run the notebooks, one on each core, into `_build/executed`, for Sphinx to read.
+"""Have papermill run the notebooks, on all cores, into `_build/executed`, for Sphinx to read.
 
 The notebooks run in kernel processes, so the threads here only wait.
 """
 
+import gc
 import os
 import time
 from multiprocessing.pool import AsyncResult, ThreadPool
@@ -22,6 +23,10 @@ from .enrich import enriched
 EXECUTED = Path("_build", "executed")
 MAX_KERNELS = 8  # each takes some 300 MB, and with more the slowest page sets the time anyway
 ENCRYPTED = Config(KernelManager={"transport_encryption": "auto"})  # or each kernel warns
+OTHERS = "*"  # in `page_order`, the pages that it does not name
+# Imports make a million objects that last, and searching them for cycles costs a second a page.
+GC_THRESHOLD = 100_000
+KERNEL_ARGUMENTS = [f"--IPKernelApp.exec_lines=import gc; gc.set_threshold({GC_THRESHOLD})"]
 KERNEL_ENVIRONMENT = {
     "TQDM_DISABLE": "1",  # or progress bars would be frozen into the pages
     "OSCSIM_RUNS": "",  # a page that is published rests on book/data alone
@@ -51,6 +56,7 @@ def execute(source: Path, target: Path, parameters: dict[str, str], timeout: int
             execution_timeout=timeout,
             shutdown_kernel="immediate",
             config=ENCRYPTED,
+            extra_arguments=KERNEL_ARGUMENTS,
             resources={"metadata": {"path": str(target.parent)}},  # `cwd` would move all threads
         )
     except Exception as error:  # a cell's error, a timeout, a dead kernel or a damaged file
@@ -60,24 +66,24 @@ def execute(source: Path, target: Path, parameters: dict[str, str], timeout: int
 
 
 class Schedule:
-    """The notebooks of one build: the slow ones, the others, and then those that run alone."""
+    """The notebooks of one build, in the `page_order` of its configuration."""
 
     def __init__(self) -> None:
         self.running: dict[str, AsyncResult[tuple[str, str]]] = {}
 
     def start(self, app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
         """Start the notebooks, and have Sphinx read the pages in the order in which they end."""
-        self.env, slow = env, app.config.slow_pages
+        self.env, order = env, app.config.page_order
         os.environ.update(KERNEL_ENVIRONMENT | {BUILT: str(env.srcdir / EXECUTED / "book")})
-        alone = [page for page in app.config.pages_run_alone if page in pages]
-        prose = [page for page in pages if not self.is_notebook(page) and page not in alone]
-        notebooks = [page for page in pages if page not in prose + alone]
-        notebooks.sort(key=lambda page: slow.index(page) if page in slow else len(slow))
-        pages[:] = prose + notebooks + alone
-        print(f"Running {len(notebooks + alone)} notebooks, the slow ones first", flush=True)
+        prose = [page for page in pages if not self.is_notebook(page)]
+        notebooks = [page for page in pages if page not in prose]
+        notebooks.sort(key=lambda page: order.index(page if page in order else OTHERS))
+        pages[:] = prose + notebooks
+        print(f"Running {len(notebooks)} notebooks, the slow ones first", flush=True)
+        ready = [page for page in notebooks if page not in app.config.pages_that_wait]
         # This pool's threads are daemons, so Ctrl-C ends the build without waiting for them.
-        self.pool = ThreadPool(min(cores(), MAX_KERNELS))
-        self.running = {page: self.pool.apply_async(self.run, [page]) for page in notebooks}
+        self.pool = ThreadPool(min(cores() + 1, MAX_KERNELS))  # one is often waiting for its kernel
+        self.running = {page: self.pool.apply_async(self.run, [page]) for page in ready}
         self.pool.close()
 
     def is_notebook(self, page: str) -> bool:
@@ -100,15 +106,16 @@ class Schedule:
         """Give Sphinx the notebook that has run, in place of the one on disk."""
         if not self.is_notebook(page):
             return
-        # If it runs alone, every other page has been read by now.
+        # If it is one that waits, all the pages before it have ended by now.
         source[0], failure = self.running[page].get() if page in self.running else self.run(page)
         if failure:
             logger.warning("the notebook failed: %s", failure, location=page)
 
 
 def setup(app: Sphinx) -> None:
-    for name in "slow_pages", "pages_run_alone":
-        app.add_config_value(name, default=[], rebuild="")
+    gc.set_threshold(GC_THRESHOLD)
+    app.add_config_value("page_order", default=[OTHERS], rebuild="")
+    app.add_config_value("pages_that_wait", default=[], rebuild="")
     schedule = Schedule()
     app.connect("env-before-read-docs", schedule.start)
     app.connect("source-read", schedule.read)
