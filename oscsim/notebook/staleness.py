@@ -1,7 +1,8 @@
 """Refuse to publish results of other parameters, when a reader has rerun only some of the cells.
 
 After each cell, we note for what it assigned which values the parameters had. If the cell read a
-result of older values, those are noted instead.
+result of older values, those are noted instead. A list that is only filled in place is no result,
+so a reader may gather the results of several settings in one.
 """
 
 import ast
@@ -27,6 +28,8 @@ def _read_and_assigned(cell: str) -> tuple[set[str], set[str]]:
             continue
         if isinstance(one, ast.Import | ast.ImportFrom):
             assigned |= {alias.asname or alias.name for alias in one.names}
+        if isinstance(one, ast.AugAssign):  # as in `total += more`, which keeps the old total
+            read |= {ast.unparse(one.target)} - assigned
         for part in [one.value, *one.targets] if isinstance(one, ast.Assign) else [one]:
             names = [node for node in ast.walk(part) if isinstance(node, ast.Name)]
             of_lambdas = {node.arg for node in ast.walk(part) if isinstance(node, ast.arg)}

@@ -201,6 +201,9 @@ def slow_route(energy: float, collective: bool = True) -> SlowRoute:
     It is the limit of large N, for −3.3 ≤ E ≤ −2.3, and takes some ten seconds. No peak is assumed
     thermal, and nothing is fitted. Without `collective` effects, the couplings are the paper's
     bare ones.
+
+    At E = −2.5, doubling any resolution moves Λ and the total time by under 1%, and the time at
+    which the front forms by up to 0.03 N/Λ. At −2.9, finer ones stall with 1% of the time to go.
     """
     choice("collective", collective, (False, True))
     return _cached(number("energy", energy, *ENERGIES), bool(collective))

@@ -69,6 +69,8 @@ def test_the_record_names_what_was_run(record_after, cells, energy):
         [COLDER, CLEAN, PHYSICS],
         [*AGAIN, MEAN, PHYSICS],
         [*AGAIN, "runs = runs[:]", MEAN],
+        [*AGAIN, PHYSICS, "mean += energy"],
+        [*AGAIN, "runs.append(energy)", MEAN],
         [*AGAIN, f"1 / 0\n{PHYSICS}", MEAN],
         ["times[0] = 5", PHYSICS],
         ["runs = [scale()]", *AGAIN, MEAN],

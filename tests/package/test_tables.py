@@ -7,6 +7,7 @@ from pytest import approx
 
 import oscsim
 from oscsim import plots, tables
+from oscsim.plots.charts import HEADROOM
 
 
 def test_a_table_of_passages_has_each_run_and_each_mean_where_they_are():
@@ -33,9 +34,7 @@ def test_a_histogram_holds_all_the_mass_and_no_bar_leaves_its_axes(quantity):
     bars = table[table.kind == "histogram"]
     assert bars.y.sum() * np.diff(bars.x).mean() == approx(1)
     [axes] = plots.chart(table, "", [""]).axes
-    assert (
-        axes.get_ylim()[1] > bars.y.max() > plots.HEADROOM * table.y[table.kind == "theory"].max()
-    )
+    assert axes.get_ylim()[1] > bars.y.max() > HEADROOM * table.y[table.kind == "theory"].max()
     assert axes.get_xlim() == approx((table.x.min(), table.x.max()))
 
 

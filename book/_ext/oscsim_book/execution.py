@@ -3,7 +3,6 @@
 The notebooks run in kernel processes, so the threads here only wait.
 """
 
-import gc
 import os
 import time
 from multiprocessing.pool import AsyncResult, ThreadPool
@@ -25,8 +24,7 @@ MAX_KERNELS = 8  # each takes some 300 MB, and with more the slowest page sets t
 ENCRYPTED = Config(KernelManager={"transport_encryption": "auto"})  # or each kernel warns
 OTHERS = "*"  # in `page_order`, the pages that it does not name
 # Imports make a million objects that last, and searching them for cycles costs a second a page.
-GC_THRESHOLD = 100_000
-KERNEL_ARGUMENTS = [f"--IPKernelApp.exec_lines=import gc; gc.set_threshold({GC_THRESHOLD})"]
+KERNEL_ARGUMENTS = ["--IPKernelApp.exec_lines=import gc; gc.disable()"]
 KERNEL_ENVIRONMENT = {
     "TQDM_DISABLE": "1",  # or progress bars would be frozen into the pages
     "OSCSIM_RUNS": "",  # a page that is published rests on book/data alone
@@ -113,7 +111,6 @@ class Schedule:
 
 
 def setup(app: Sphinx) -> None:
-    gc.set_threshold(GC_THRESHOLD)
     app.add_config_value("page_order", default=[OTHERS], rebuild="")
     app.add_config_value("pages_that_wait", default=[], rebuild="")
     schedule = Schedule()

@@ -1,138 +1,25 @@
-"""The book's panels, in one style. Line styles follow the paper's captions."""
+"""Draw the `tables` of points, and read the points back from a figure."""
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-import matplotlib
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
-from . import tables
-from ._support.checks import instance
-from .equilibria import Equilibrium
-from .state import State
-from .statistics import Estimate
+from .. import tables
+from .._support.checks import instance
+from ..statistics import Estimate
+from .style import BLUE, LABELS, LOOKS, MESH, PINK, blank, ink, legend, panels, restyle
 
-# Okabe and Ito's palette, which survives colour blindness.
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"]
-BLUE, RED, GREEN, PINK, ORANGE, SKY = COLOURS
-TIME = r"$t\ /\ t_\mathrm{dyn}$"
-ENERGY = r"$E\ /\ |E_{c1}|$"
-POSITION = r"$x\ /\ L$"
-VELOCITY = r"$v\ /\ v_\mathrm{dyn}$"
-LEVEL = r"$\varepsilon$ / barrier"
-LEGEND: dict[str, Any] = {"frameon": False, "columnspacing": 1, "handletextpad": 0.4}
-# The one marker of the mesh's results: ``estimates(axes, points, **MESH)``.
-MESH: dict[str, Any] = {"marker": "D", "mfc": "none", "color": PINK, "label": "mesh"}
-
-# In inches. Letters of 10 points are still legible when a WIDE figure is shrunk to fit a phone.
-NARROW, WIDE = 5.2, 6.0
-ROW, TITLE = 2.4, 0.7
 HEADROOM = 1.3  # above the highest equilibrium curve, for the noise of a histogram
-SHIFT = 0.05  # in |E_c1|; two-stage runs stand this far to the right, as in the paper
 LANES = sorted(np.linspace(-0.024, 0.024, 21), key=abs)  # in |E_c1|; spreads the runs sideways
 ROOM = 0.06  # in |E_c1|, on each side of them
 MARGIN = 0.2  # above and below each energy's curve, as a share of the widest swing
 
 LEVELS = {"self_gravity": "--", "kinetic": "-", "external": ":"}  # the paper's line styles
-
-LABELS = {  # of an axis, by the column that it shows
-    "time": TIME,
-    "energy": ENERGY,
-    "particles": "$N$",
-    "position": POSITION,
-    "velocity": VELOCITY,
-    "density": r"$\rho\ /\ \bar\rho$",
-    "distribution": r"$f(v)\ v_\mathrm{dyn}$",
-    "mass": r"mass / $M_\mathrm{tot}$",
-    "self_gravity": r"$\Phi\ /\ |E_{c1}|$",
-    "kinetic": r"$K\ /\ |E_{c1}|$",
-    "external": r"$V\ /\ |E_{c1}|$",
-    "total": ENERGY,
-}
-PASSAGES: dict[str, dict[str, Any]] = {
-    "runs cut off": {"marker": "^", "ms": 5, "color": GREEN},
-    "two-stage runs": {"marker": "s", "color": RED, "aside": SHIFT},
-    "two-stage runs cut off": {"marker": "^", "ms": 5, "color": GREEN, "aside": SHIFT},
-    "two-stage mean": {"ls": "--", "color": RED, "aside": SHIFT},
-}
-LOOKS: dict[str, dict[str, Any]] = {  # by the kind of a series, and then by its name
-    "run": {"ls": "", "marker": "x", "ms": 2.5, "mew": 0.5, "mfc": "none", "color": SKY},
-    "sheet": {"ls": "", "marker": ".", "ms": 3, "mew": 0, "color": BLUE},
-    "history": {"lw": 0.8, "color": BLUE},
-    "histogram": {"drawstyle": "steps-post", "color": BLUE},
-    "theory": {"lw": 0.8},
-    **PASSAGES,
-    **{f"mesh {name}": look for name, look in PASSAGES.items()},
-    "the paper's formula": {"ls": "--", "lw": 1.3, "color": RED},
-    "the law": {"ls": ":", "lw": 2.2, "color": GREEN},
-    "the law, out of range": {"lw": 3, "alpha": 0.45, "color": GREEN},
-    "$E$": {"color": PINK, "lw": 1.3},
-    "$K$": {"color": RED},
-    "$V$": {"color": GREEN},
-    "$M_L$": {"ls": "--"},
-    "$M_R$": {"color": RED},
-    "lesser mass, n = ±1": {"label": "_lesser mass, n = ±1"},  # one legend entry serves both
-    "$n=0$": {"dashes": (2, 1.5), "lw": 1.5},
-    "$n=2$": {"dashes": (2, 1.5), "lw": 1.5},
-    "$n=1$": {"dashes": (5, 1.5), "lw": 1.5, "color": RED},
-    "$n=-1$": {"dashes": (5, 1.5), "lw": 1.5, "color": RED},
-}
-MARKED: dict[str, Any] = {"marker": "x", "mew": 0.6, "color": RED}  # sheets that we follow
-
-Panel = Callable[[Axes, State, Sequence[Equilibrium]], None]
-
-
-def ink() -> Any:
-    """The colour of text: black, or white under a dark style."""
-    return matplotlib.rcParams["text.color"]
-
-
-def _figure(rows: float, columns: int, title: str) -> Figure:
-    figure = Figure((NARROW if columns == 1 else WIDE, TITLE + ROW * rows), layout="constrained")
-    figure.suptitle(title, size="medium")
-    return figure
-
-
-def _style(*grid: Axes) -> None:
-    """Set on each panel, since Matplotlib's own settings are shared between threads."""
-    for axes in grid:
-        axes.set_prop_cycle(color=COLOURS)
-        axes.spines[["top", "right"]].set_visible(False)
-
-
-def panels(count: int, title: str = "", columns: int = 2, **sharing: Any) -> tuple[Figure, Any]:
-    """A figure and a flat list of its axes. Matplotlib's own settings are left as they are."""
-    columns = min(count, columns)
-    rows = math.ceil(count / columns)
-    figure = _figure(rows, columns, title)
-    axes = figure.subplots(rows, columns, squeeze=False, **sharing).ravel()
-    _style(*axes)
-    for spare in axes[count:]:
-        spare.remove()
-    return figure, list(axes[:count])
-
-
-def legend(figure: Figure, columns: int = 4) -> None:
-    """One legend for all panels, below them, where it hides nothing."""
-    instance("figure", figure, Figure)
-    handles: dict[str, Any] = {}
-    for axes in figure.axes:
-        lines, labels = axes.get_legend_handles_labels()
-        handles.update(zip(labels, lines, strict=True))
-    figure.legends.clear()
-    look: dict[str, Any] = {"loc": "outside lower center", "ncols": columns, **LEGEND}
-    figure.legend(list(handles.values()), list(handles), markerscale=1.5, **look)
-
-
-def setting(energy: float, particles: int | None = None, engine: str = "auto") -> str:
-    """N and E, for a title. It also says so if the run is a particle-mesh one."""
-    level = rf"$E = {energy:g}\,|E_{{c1}}|$" + (", particle-mesh" if engine == "mesh" else "")
-    return f"$N = {particles}$, {level}" if particles else level
 
 
 def draw(axes: Axes, points: pd.DataFrame, looks: dict[str, Any] | None = None) -> None:
@@ -202,11 +89,11 @@ def strips(points: pd.DataFrame, title: str, looks: dict[str, Any] | None = None
     symbols = dict(tables.STRIPS.values())
     swings = points.groupby("panel").y.agg(np.ptp)[list(symbols)]
     margin = MARGIN * swings.max() or MARGIN
-    figure = _figure(1.6, 2, title)
+    figure = blank(1.6, 2, title)
     mosaic: Any = [[panel, tables.MASSES] for panel in symbols]
     for panel, axes in figure.subplot_mosaic(mosaic, height_ratios=swings + 2 * margin).items():
         shown = points[points.panel == panel]
-        _style(axes)
+        restyle(axes)
         if panel == tables.MASSES:
             draw(axes, shown, looks)
         else:
@@ -234,59 +121,6 @@ def _strip(axes: Axes, points: pd.DataFrame, looks: dict[str, Any]) -> None:
     if levels.empty:  # the total energy, which is constant
         axes.set_yticks([round(points.y.iloc[0], 2)])
     axes.label_outer()
-
-
-def legend_above(axes: Axes) -> None:
-    """A legend in one line above a panel."""
-    axes.legend(loc="lower right", bbox_to_anchor=(1.05, 1), ncols=4, handlelength=1, **LEGEND)
-
-
-def density(axes: Axes, state: State, equilibria: Sequence[Equilibrium]) -> None:
-    """ρ(x) in 30 bins, with two equilibria."""
-    draw(axes, tables.histograms([state], equilibria, "position"))
-
-
-def velocities(axes: Axes, state: State, equilibria: Sequence[Equilibrium]) -> None:
-    """f(v) in 30 bins, with two equilibria."""
-    draw(axes, tables.histograms([state], equilibria, "velocity"))
-
-
-def phase_space(axes: Axes, state: State, equilibria: Sequence[Equilibrium]) -> None:
-    """A dot for each sheet, in a frame that holds the hotter equilibrium."""
-    instance("state", state, State)
-    top = max(tables.fastest(equilibria), 1.02 * abs(state.v).max())
-    axes.plot(state.x, state.v, label="_sheets", **LOOKS["sheet"])
-    axes.set(xlabel=POSITION, ylabel=VELOCITY, xlim=(0, 1), ylim=(-top, top))
-
-
-def clock(time: float) -> str:
-    """The heading of a snapshot."""
-    return rf"$t = {round(time, 2):.10g}\ t_\mathrm{{dyn}}$"
-
-
-def gallery(
-    panel: Panel, states: Sequence[State], equilibria: Sequence[Equilibrium], title: str
-) -> Figure:
-    """One kind of panel for each state."""
-    figure, grid = panels(len(states), title)
-    for axes, state in zip(grid, states, strict=True):
-        panel(axes, state, equilibria)
-        axes.set_title(clock(state.time), size="medium")
-    if panel is not phase_space:
-        legend(figure)
-    return figure
-
-
-def portrait(state: State, equilibria: Sequence[Equilibrium]) -> Figure:
-    """Phase space, density and velocities of one state: a frame for a slider."""
-    instance("state", state, State)
-    figure, grid = panels(3, clock(state.time), columns=3)
-    for axes, panel in zip(grid, [phase_space, density, velocities], strict=True):
-        panel(axes, state, equilibria)
-    legend(figure)
-    figure.set_layout_engine(None)  # so that nothing jumps between frames
-    figure.subplots_adjust(left=0.12, bottom=0.27, right=0.98, top=0.9, wspace=0.55)
-    return figure
 
 
 def estimates(axes: Axes, points: dict[Any, Estimate], style: str = "o", **options: Any) -> None:
