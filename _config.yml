@@ -29,6 +29,7 @@ sphinx:
       - book/theory/slow_route # the slow chapters go first, so that no core is left to finish alone
       - book/theory/mean_field
       - book/figures/fig10_slow_relaxation
+      - book/method
       - book/theory/diffusion
       - book/theory/law
       - book/theory/escape
@@ -36,10 +37,13 @@ sphinx:
       - book/verdict # it reads the records of the pages before it, and the next two quote it
       - book/index
       - book/article
-      - book/method # no page reads these two, so they run beside those three
-      - book/tutorial
+      - book/tutorial # no page reads these, so they run beside those three
+      - book/model
+      - book/manual/experiment
+      - book/manual/playground
       - book/manual/benchmark # it needs the cores to itself
-    pages_that_wait: [book/verdict, book/index, book/article, book/manual/benchmark] # for all before them
+    # These start only when all the pages before them have ended.
+    pages_that_wait: [book/verdict, book/index, book/article, book/manual/benchmark]
 
     math_eqref_format: "{number}" # as in "Eq. 62"
     myst_heading_anchors: 2 # so that a link can point at a section

@@ -173,4 +173,6 @@ def response(grid: Array, power: Array, omegas: np.ndarray) -> np.ndarray:
     for pole in omegas + ABOVE, -omegas - ABOVE:
         offset = padded - pole[:, None]
         weights += np.diff(np.diff(xlogy(offset, offset)) / np.diff(padded)) * grid
-    return np.tensordot(weights.real, power, 1) + 1j * np.tensordot(weights.imag, power, 1)
+    found = 1j * np.tensordot(weights.imag, power, 1)
+    found.real = np.tensordot(weights.real, power, 1)
+    return found

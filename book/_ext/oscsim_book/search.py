@@ -9,7 +9,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from bs4 import BeautifulSoup, SoupStrainer
+from bs4 import BeautifulSoup
 from docutils import nodes
 from sphinx import addnodes
 from sphinx.application import Sphinx
@@ -42,7 +42,7 @@ def index_numbers(app: Sphinx, page: nodes.document, name: str) -> None:
 def _prose(page: Path) -> dict[str, Any]:
     """A built page's paragraphs, and for each anchor the number of paragraphs above it."""
     html = page.read_text(encoding="utf-8")
-    article = BeautifulSoup(html, "html.parser", parse_only=SoupStrainer("article"))
+    article = BeautifulSoup("".join(re.findall("(?s)<article.*</article>", html)), "html.parser")
     for part in article.select(NOT_PROSE):
         part.extract()
     paragraphs: list[str] = []
