@@ -34,5 +34,8 @@ def test_no_module_imports_a_private_name():
 def test_import_is_light():
     loaded = python("import sys, oscsim; print(*sys.modules)").split()
     assert "numba" in loaded
-    heavy = {"matplotlib", "IPython", "ipywidgets", "dask", "distributed", "scipy.stats"}
-    assert not heavy & set(loaded)
+    assert not {"matplotlib", "IPython", "ipywidgets", "dask", "distributed"} & set(loaded)
+
+
+def test_a_page_does_not_wait_for_scipys_statistics_unless_it_uses_them():
+    assert "scipy.stats" not in python("import sys, oscsim.book; print(*sys.modules)").split()
