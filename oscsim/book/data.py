@@ -12,12 +12,8 @@ import numpy as np
 from .._support.files import locked, write_atomically
 from .._support.threads import parallel
 from ..ensembles.forecast import expected_cost
-from ..ensembles.identity import identity
-from ..ensembles.measure import columns_of
 from ..ensembles.request import MAX_RUNS, SETTING, initial_states
-from ..ensembles.reuse import answers
 from ..ensembles.run import run_all
-from ..ensembles.store import Store
 from ..measures.peaks import wandering
 from ..runs import history, trajectories
 from ..state import State
@@ -46,11 +42,9 @@ def fill(planned: Planned, count: int) -> None:
     """Store the first runs of an ensemble."""
     path = BOOK_DATA / file_name(planned.measure, planned.start, planned.engine)
     runs = planned.settings()[:count]
-    store = Store(path, columns_of(planned.measure))
-    if len(answers(store, identity(planned.measure), runs)) < len(runs):
-        print(f"{path.name}: up to {runs[-1]}, {planned.draw}, {planned.engine}", flush=True)
-        run_all(planned.measure, runs, path)
-        _sort(path)
+    print(f"{path.name}: up to {runs[-1]}, {planned.draw}, {planned.engine}", flush=True)
+    run_all(planned.measure, runs, path)
+    _sort(path)
 
 
 def _illustrated() -> tuple[Example, list[tuple[State, Array]]]:
@@ -67,9 +61,11 @@ def _illustrated() -> tuple[Example, list[tuple[State, Array]]]:
 
 
 def make() -> None:
-    cheapest_first = sorted(PLAN, key=lambda planned: expected_cost(planned.settings()[0]))
+    book = Archive()
+    unfinished = [planned for planned in PLAN if len(book.stored_runs([planned])) < planned.runs]
+    unfinished.sort(key=lambda planned: expected_cost(planned.settings()[0]))
     for count in ROUNDS:
-        for planned in cheapest_first:
+        for planned in unfinished:
             fill(planned, count)
     slow, histories = _illustrated()
     if len(long_runs.checkpoints(slow.state)) < 2:
