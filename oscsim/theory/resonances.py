@@ -174,5 +174,5 @@ def response(grid: Array, power: Array, omegas: np.ndarray) -> np.ndarray:
         offset = padded - pole[:, None]
         weights += np.diff(np.diff(xlogy(offset, offset)) / np.diff(padded)) * grid
     found = 1j * np.tensordot(weights.imag, power, 1)
-    found.real = np.tensordot(weights.real, power, 1)
+    found.real = np.tensordot(weights.real, power, 1)  # in place, since a sum would copy it all
     return found

@@ -27,7 +27,7 @@ def test_model_and_tutorial_as_published():
     assert tutorial["mesh_kinetic"] == approx(equilibrium(1, -2.3).kinetic, rel=0.3)
 
 
-def test_a_path_is_small_in_memory():
+def test_a_step_of_a_path_is_small_in_memory():
     assert 1 < record("benchmark")["path"]["megabytes"] < 500
 
 

@@ -1,5 +1,7 @@
 """The slow route, against conservation laws, equilibrium 2, and a second method for each part."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -85,6 +87,14 @@ def test_a_path_that_stalls_is_extrapolated_within_its_stated_error(route, monke
         short = theory.SlowRoute(ENERGY, True)
     y = short.end.imbalance
     assert 0 < route.time_left(y) < 2 * short.time_left(y)
+
+
+def test_a_whole_path_is_small_in_memory():
+    tracemalloc.start()
+    theory.SlowRoute(-2.4, True)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert 1e6 < peak < 500e6
 
 
 def test_a_row_of_the_table_recomputes(route):
